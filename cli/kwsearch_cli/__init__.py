@@ -1,0 +1,1 @@
+"""The kwsearch command, and the build of the extension's files."""

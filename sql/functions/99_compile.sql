@@ -1,0 +1,10 @@
+-- Compiling the engine takes longer than most searches, so do it once here and not in every connection.
+DO LANGUAGE plpython3u $loader$
+loader = {}
+exec(@LOADER@, loader)
+body = "SELECT " + plpy.quote_literal(loader["compile_engine"](plpy.execute))
+plpy.execute(
+    "CREATE OR REPLACE FUNCTION _kwsearch.engine_bytecode() RETURNS text LANGUAGE sql STABLE"
+    " SET search_path = pg_catalog, pg_temp AS " + plpy.quote_literal(body)
+)
+$loader$;
