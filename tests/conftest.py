@@ -1,0 +1,1 @@
+pytest_plugins = ["fixtures.cluster", "fixtures.databases", "fixtures.samples"]
