@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+export PYTHON VENV
+
+# Needs no virtual environment, and leaves no files of root's in the checkout when run with sudo.
+# PG_CONFIG and DESTDIR reach it through the environment.
+FROM_CHECKOUT = PYTHONPATH=cli $(PYTHON) -B -m kwsearch_cli
+
+.PHONY: all install uninstall demo test lint bench
+
+all:
+	$(PYTHON) -B cli/kwsearch_cli/build.py . build/extension
+
+install uninstall:
+	@$(FROM_CHECKOUT) $@
+
+demo:
+	@scripts/setup $@
+	@exec "$(VENV)/bin/python" -m kwsearch_cli demo $(ARGS)
+
+test:
+	@scripts/setup $@
+	"$(VENV)/bin/python" -m pytest $(ARGS)
+
+lint:
+	@scripts/setup $@
+	@PATH="$$(cd "$(VENV)" && pwd)/bin:$$PATH" scripts/lint
+
+bench:
+	@scripts/setup $@
+	@exec "$(VENV)/bin/python" -m bench $(ARGS)

@@ -1,0 +1,24 @@
+"""Puts the built extension files into the wheel. The rest of the packaging is in pyproject.toml."""
+
+import runpy
+import shutil
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+ROOT = Path(__file__).resolve().parent
+BUILD = runpy.run_path(str(ROOT / "cli" / "kwsearch_cli" / "build.py"))
+
+
+class BuildWithExtension(build_py):
+    def run(self) -> None:
+        super().run()
+        # An editable install builds the extension from the checkout each time it is needed.
+        if not self.editable_mode:
+            target = Path(self.build_lib, "kwsearch_cli", "extension")
+            shutil.rmtree(target, ignore_errors=True)
+            BUILD["write_extension"](ROOT, target)
+
+
+setup(version=BUILD["extension_version"](ROOT), cmdclass={"build_py": BuildWithExtension})
