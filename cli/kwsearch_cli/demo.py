@@ -1,0 +1,78 @@
+"""`kwsearch demo`: searches on a throwaway cluster, then psql."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import termios
+from pathlib import Path
+
+from psycopg import sql
+
+from .connection import Database, translated_errors
+from .errors import ExitCode
+from .search import Search, show_tree
+from .terminal import printable
+from .throwaway import ThrowawayCluster, throwaway_cluster
+
+BIBLIOGRAPHY = Path(__file__).with_name("bibliography.sql")
+QUERIES = ["dewitt widom", "zurich keyword search", "widom streams", "tanaka papers"]
+
+
+def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCode:
+    print("Starting a private PostgreSQL cluster. It is deleted when the demo ends.", flush=True)
+    with translated_errors(), throwaway_cluster(pg_config) as cluster:
+        what = printable(str(load)) if load else "a small bibliography. It is a made-up sample: its papers do not exist"
+        print(f"Loading {what}.", flush=True)
+        dbname = cluster.load(load or BIBLIOGRAPHY)
+        with cluster.connect(dbname) as connection:
+            database = Database(connection)
+            print("Building the indexes: SELECT kw_index();", flush=True)
+            connection.execute(sql.SQL("SELECT {}()").format(database.function("kw_index")))
+            database.report_notices()
+            for query in queries or ([] if load else QUERIES):
+                call = sql.SQL("SELECT * FROM kw_search({}, 10);").format(query).as_string(connection)
+                print(f"\n{printable(call)}\n", flush=True)
+                show_tree(database, Search(query))
+        if _in_foreground():
+            words = "some words" if load else "okafor joins"
+            print(f"\nYour turn. Try this, and leave with \\q:\n  SELECT rank, summary FROM kw_search('{words}');\n")
+            _run_psql(cluster, dbname)
+        elif load and not queries:
+            print("The dump loads. To search it, run this on a terminal or add --query WORDS.")
+    print("\nThe cluster is stopped and deleted.")
+    return ExitCode.OK
+
+
+def _in_foreground() -> bool:
+    try:
+        return sys.stdout.isatty() and os.tcgetpgrp(0) == os.getpgrp()
+    except OSError:
+        return False
+
+
+def _run_psql(cluster: ThrowawayCluster, dbname: str) -> None:
+    """Gives psql the terminal as a shell would. Otherwise Ctrl-C, meant for a query, would also end us and make."""
+
+    def take_terminal() -> None:
+        os.setpgid(0, 0)
+        os.tcsetpgrp(0, os.getpid())
+        # No shell knows of this job, so none could resume it.
+        signal.signal(signal.SIGTSTP, signal.SIG_IGN)
+
+    command = [str(cluster.bindir / "psql"), "--no-psqlrc", "--quiet", "--pset=expanded=auto", cluster.dsn(dbname)]
+    sys.stdout.flush()
+    modes = termios.tcgetattr(0)
+    before = signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    psql = subprocess.Popen(command, preexec_fn=take_terminal)
+    try:
+        psql.wait()
+    finally:
+        psql.kill()
+        psql.wait()
+        # The terminal is gone if we got here by a hang-up.
+        with contextlib.suppress(OSError, termios.error):
+            os.tcsetpgrp(0, os.getpgrp())
+            termios.tcsetattr(0, termios.TCSANOW, modes)
+        signal.signal(signal.SIGTTOU, before)

@@ -1,0 +1,106 @@
+"""`kwsearch index`: runs the statements of kw_index_sql, which do not block writers, under a progress bar."""
+
+import contextlib
+import threading
+import zlib
+from collections.abc import Iterator
+
+import psycopg
+from psycopg import sql
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from .connection import Database, Target, as_failure, open_database
+from .errors import ExitCode, Failure
+from .terminal import count, printable, report
+
+LOCK = zlib.crc32(b"kwsearch index")
+POLL_SECONDS = 0.2
+
+PROGRESS = """
+    SELECT phase, current_locker_pid,
+           coalesce(blocks_done::float8 / nullif(blocks_total, 0), tuples_done::float8 / nullif(tuples_total, 0))
+    FROM pg_catalog.pg_stat_progress_create_index WHERE pid = %s
+"""
+
+
+def index(target: Target, tables: list[str] | None) -> ExitCode:
+    with open_database(target) as database:
+        _take_lock(database)
+        call = sql.SQL("SELECT * FROM {}($1::text[]::regclass[])").format(database.function("kw_index_sql"))
+        statements = [text for (text,) in psycopg.RawCursor(database.connection).execute(call, [tables])]
+        if not statements:
+            print("Nothing to build: the indexes are in place.")
+            return ExitCode.OK
+        try:
+            failed = _run_all(target, database, statements)
+        except KeyboardInterrupt:
+            report("notice", "the build was interrupted", "Run kwsearch index again: it goes on from here.")
+            raise
+    if failed:
+        raise Failure(
+            f"{failed} of {count(len(statements), 'statement')} failed",
+            "Put that right and run kwsearch index again: it keeps what is built.",
+        )
+    print(f"Done: {count(len(statements), 'statement')}.")
+    return ExitCode.OK
+
+
+def _take_lock(database: Database) -> None:
+    """A second run would take the first one's unfinished index for a leftover, and drop it."""
+    if not database.connection.execute("SELECT pg_catalog.pg_try_advisory_lock(%s::bigint)", [LOCK]).fetchall()[0][0]:
+        raise Failure(
+            "another kwsearch index is at work in this database",
+            "Wait for it. If it was killed, its server process is finishing an index: see pg_stat_activity.",
+        )
+
+
+def _run_all(target: Target, database: Database, statements: list[str]) -> int:
+    """Returns how many failed. One table that the user does not own should not hold up the others."""
+    console = Console()
+    progress = Progress(
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = progress.add_task("", total=len(statements))
+    failed = 0
+    with progress, _following(target, database.connection.info.backend_pid, progress, task):
+        for done, statement in enumerate(statements):
+            progress.update(task, completed=done, description="")
+            console.print(Text(printable(statement)), soft_wrap=True)
+            try:
+                database.connection.execute(statement)
+            except psycopg.Error as error:
+                if database.connection.broken:
+                    raise
+                failure = as_failure(error)
+                report("error", failure.message, failure.hint)
+                failed += 1
+    return failed
+
+
+@contextlib.contextmanager
+def _following(target: Target, backend: int, progress: Progress, task: TaskID) -> Iterator[None]:
+    """Shows what the server is doing within a statement, read through a second connection."""
+    finished = threading.Event()
+
+    def follow() -> None:
+        # With no connection to spare, the bar still moves from statement to statement.
+        with contextlib.suppress(Failure, psycopg.Error), target.connect() as watcher:
+            while not finished.wait(POLL_SECONDS):
+                for phase, locker, share in watcher.execute(PROGRESS, [backend]):
+                    detail = f" (process {locker})" if locker else f" {share:.0%}" if share is not None else ""
+                    progress.update(task, description=f"{phase}{detail}")
+
+    if not progress.disable:
+        threading.Thread(target=follow, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

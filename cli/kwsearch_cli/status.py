@@ -1,0 +1,119 @@
+"""`kwsearch status`: checks each thing that a search depends on, and gives the cure for each fault."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import psycopg
+from psycopg import sql
+from rich.console import Console
+from rich.text import Text
+
+from . import payload
+from .connection import CREATE_CURE, Database, Target, translated_errors
+from .errors import ExitCode
+from .postgres import OLDEST_MAJOR, plpython_cure
+from .terminal import count, printable
+
+STYLES = {"ok": "green", "note": "yellow", "fault": "bold red"}
+INSTALL_CURE = "On the server's machine: kwsearch install"
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: str
+    subject: str
+    fact: str
+    cure: str | None = None
+
+
+def status(target: Target, columns: bool) -> ExitCode:
+    console = Console(soft_wrap=True)
+    outcome = ExitCode.OK
+    with translated_errors(), target.connect() as connection:
+        for finding in _findings(connection, columns):
+            level = (f"{finding.level:<6}", STYLES[finding.level])
+            console.print(Text.assemble(level, f"{finding.subject:<11}", printable(finding.fact)))
+            for line in finding.cure.split("\n") if finding.cure else ():
+                console.print(Text(f"{'':<17}{printable(line)}", "bold"))
+            if finding.level == "fault":
+                outcome = ExitCode.NEGATIVE
+    return outcome
+
+
+def _findings(connection: psycopg.Connection[Any], columns: bool) -> Iterator[Finding]:
+    yield from _check_server(connection)
+    created = dict(connection.execute("SELECT extname, extversion FROM pg_catalog.pg_extension").fetchall())
+    on_disk = dict(
+        connection.execute("SELECT name, default_version FROM pg_catalog.pg_available_extensions").fetchall()
+    )
+    if "plpython3u" in on_disk:
+        yield Finding("ok", "PL/Python", "installed on the server")
+    else:
+        cure = plpython_cure(connection.info.server_version // 10000)
+        yield Finding("fault", "PL/Python", "not installed on the server", cure)
+    yield _check_extension(created.get("kwsearch"), on_disk.get("kwsearch"))
+    if "kwsearch" in created:
+        yield from _check_indexes(Database(connection), columns)
+
+
+def _check_server(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
+    info = connection.info
+    server = f"PostgreSQL {info.parameter_status('server_version')} at {info.host}, port {info.port}"
+    if info.server_version < OLDEST_MAJOR * 10000:
+        yield Finding("fault", "server", server, f"Upgrade to PostgreSQL {OLDEST_MAJOR} or later.")
+    elif not connection.execute("SELECT FROM pg_catalog.pg_collation WHERE collprovider = 'i' LIMIT 1").rowcount:
+        cure = "Use a build with ICU, such as those of Debian, Ubuntu and postgresql.org."
+        yield Finding("fault", "server", f"{server}, built without ICU", cure)
+    else:
+        yield Finding("ok", "server", server)
+    encoding = info.parameter_status("server_encoding")
+    database = f"{info.dbname}, encoding {encoding}, as {info.user}"
+    if encoding == "UTF8":
+        yield Finding("ok", "database", database)
+    else:
+        yield Finding("fault", "database", database, "Restore a dump of it into a database with ENCODING 'UTF8'.")
+
+
+def _check_extension(created: str | None, on_disk: str | None) -> Finding:
+    ours = payload.version()
+    if not created and not on_disk:
+        return Finding("fault", "extension", "not installed on the server", f"{INSTALL_CURE}\n{CREATE_CURE}")
+    if not created:
+        return Finding("fault", "extension", f"version {on_disk} is installed, but not in this database", CREATE_CURE)
+    if not on_disk:
+        fact = f"version {created}, but its files are gone from the server, so a dump cannot be restored there"
+        return Finding("fault", "extension", fact, INSTALL_CURE)
+    if _numbers(created) < _numbers(on_disk):
+        cure = "As a superuser, in this database: ALTER EXTENSION kwsearch UPDATE;"
+        return Finding("fault", "extension", f"version {created}, and the server has {on_disk}", cure)
+    if _numbers(created) > _numbers(on_disk):
+        return Finding("fault", "extension", f"version {created}, but the server's files are {on_disk}", INSTALL_CURE)
+    if created != ours:
+        cure = "Install the same release of kwsearch here and on the server's machine."
+        return Finding("note", "extension", f"version {created}, and this command is {ours}", cure)
+    return Finding("ok", "extension", f"version {created}")
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".") if part.isdecimal()]
+
+
+def _check_indexes(database: Database, columns: bool) -> Iterator[Finding]:
+    rows = database.connection.execute(
+        sql.SQL("SELECT table_name, column_name, searched, reason, indexed, advice FROM {}()").format(
+            database.function("kw_status")
+        )
+    ).fetchall()
+    searched = [(table, indexed) for table, column, searched, _, indexed, _ in rows if searched and column is None]
+    missing = {table for table, _, searched, _, indexed, _ in rows if searched and indexed is False}
+    if missing:
+        fact = f"missing on {len(missing)} of {count(len(searched), 'table')}, so searches are slow"
+        yield Finding("fault", "indexes", fact, "Run: kwsearch index")
+    else:
+        yield Finding("ok", "indexes", f"in place on {count(len(searched), 'searched table')}")
+    for table, column, is_searched, reason, _, advice in rows:
+        if columns or (advice and column is None):
+            name = table if column is None else f"{table}.{column}"
+            fact = f"{name}: {'searched' if is_searched else 'not searched'}" + (f" ({reason})" if reason else "")
+            yield Finding("note" if advice else "ok", "table" if column is None else "column", fact, advice)
