@@ -11,6 +11,8 @@ BEGIN
     -- Before NFKD, which would turn an acute into a space and a trade mark into letters.
     folded := translate(folded, E'\u2018\u2019\u02BC\u00B4\u2010\u2011\u2122\u2120', E'\'\'\'\'--  ');
     folded := lower(normalize(folded, NFKD) COLLATE "und-x-icu");
+    -- The Cyrillic short i is a letter of its own, which the stemmer needs.
+    folded := replace(folded, E'\u0438\u0306', E'\u0439');
     -- Accents, Hebrew and Arabic vowel points, and characters that print nothing.
     folded := regexp_replace(folded,
         E'[\\u00AD\\u0300-\\u036F\\u0483-\\u0489\\u0591-\\u05BD\\u05BF\\u05C1\\u05C2\\u05C4\\u05C5\\u05C7'

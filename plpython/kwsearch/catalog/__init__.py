@@ -1,0 +1,1 @@
+"""The schema graph as the current role sees it."""

@@ -1,0 +1,138 @@
+"""Turns tables and links into the graph that a search walks: identities, ports and steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from .model import INTEGER_TYPES, Column, Index, Link, Port, Step, Table, Value
+
+OUR_INDEX_PREFIX = "kwsearch_"
+_ASSUMED_ROWS = 1000.0
+
+
+def connect(tables: list[Table], links: list[Link]) -> None:
+    """Tables and links come in name order, so that ties break alike in every copy of a database."""
+    ports: dict[tuple[Table, tuple[int, ...]], Port] = {}
+
+    def port(table: Table, values: list[Value], columns: list[Column]) -> Port:
+        slots = tuple(_slot(table, value) for value in values)
+        if (table, slots) not in ports:
+            ports[table, slots] = Port(table, slots, is_unique(table, columns), has_lookup_index(table, columns))
+        return ports[table, slots]
+
+    for ordinal, table in enumerate(tables):
+        table.ordinal = ordinal
+        if table.primary_key and not any(key.secret or key.type_name.endswith("]") for key in table.primary_key):
+            table.identity = port(table, [Value.of(key) for key in table.primary_key], table.primary_key)
+        else:
+            table.primary_key = []
+            values, indexed = _identity_without_key(table)
+            table.identity = Port(table, tuple(_slot(table, value) for value in values), True, indexed)
+
+    for ordinal, link in enumerate(links):
+        parent = port(link.parent, [Value.of(key) for key in link.parent_columns], link.parent_columns)
+        child = port(link.child, _child_values(link), link.child_columns)
+        if not child.unique:
+            child.fan_out = max(1.0, planner_rows(link.child) / planner_rows(link.parent))
+        up, down = Step(link, True, child, parent, 2 * ordinal), Step(link, False, parent, child, 2 * ordinal + 1)
+        up.back, down.back = down, up
+        link.child.steps.append(up)
+        link.parent.steps.append(down)
+
+    for table in tables:
+        neighbours = [step.table for step in table.steps if step.to_parent]
+        for step in table.steps:
+            if step.to_parent and neighbours.count(step.table) > 1:
+                step.link.ambiguous = True
+        table.names = [f"v{slot}" for slot in range(len(table.values))]
+        table.selected = ", ".join(f"{value.selected} AS {name}" for value, name in zip(table.values, table.names))
+        table.aggregated = ", ".join(f"array_agg({name}) AS {name}" for name in table.names)
+        table.ordered = ", ".join(table.values[slot].ordered for slot in table.identity.slots)
+
+
+def planner_rows(table: Table) -> float:
+    """Good enough to plan with. Scores use Statistics, which reveals nothing under row security."""
+    return table.estimated_rows if table.estimated_rows > 0 else _ASSUMED_ROWS
+
+
+def is_our_name(name: str) -> bool:
+    checksum = name.rpartition("_")[2]
+    return name.startswith(OUR_INDEX_PREFIX) and len(checksum) == 8 and not checksum.strip("0123456789abcdef")
+
+
+def is_unique(table: Table, columns: list[Column]) -> bool:
+    names = {column.name for column in columns}
+    return any(
+        index.unique and index.valid and not index.partial and names.issuperset(index.columns)
+        for index in table.indexes
+    )
+
+
+def finds_by(columns: list[Column]) -> Callable[[Index], bool]:
+    names = {column.name for column in columns}
+
+    def test(index: Index) -> bool:
+        if index.method not in ("btree", "hash"):
+            return False
+        if index.ours and (
+            names == set(index.columns) or (index.method == "hash" and index.columns[0] == columns[0].name)
+        ):
+            return True
+        leads = names == set(index.columns[: len(names)])
+        return not index.partial and (leads or (index.unique and names.issuperset(index.columns)))
+
+    return test
+
+
+def finds_words(column: Column) -> Callable[[Index], bool]:
+    return lambda index: index.stemmer == column.stemmer and index.columns == [column.name] and not index.partial
+
+
+def has_index(table: Table, test: Callable[[Index], bool]) -> bool:
+    """Whether every piece of the table has a valid index that passes the test."""
+    pieces = table.partitions or [table]
+    return all(any(index.valid and test(index) for index in piece.indexes) for piece in pieces)
+
+
+def has_lookup_index(table: Table, columns: list[Column]) -> bool:
+    return has_index(table, finds_by(columns))
+
+
+def _identity_without_key(table: Table) -> tuple[list[Value], bool]:
+    stored = all(piece.kind in "rm" for piece in table.partitions or [table])
+    if table.wholly_readable and stored:
+        place = [Value("t.ctid::text", "t.ctid", "tid")]
+        return ([Value("t.tableoid::bigint", "t.tableoid", "bigint")] if table.kind == "p" else []) + place, True
+    # A view has no ctid, and column grants do not cover it: such a row is known by its content.
+    table.known_by_content = True
+    return [Value(table.digest("t"), table.digest("t"), "text")], False
+
+
+def _child_values(link: Link) -> list[Value]:
+    """The child's side of a link, in values that Python can compare with the parent's."""
+    pairs = list(zip(link.child_columns, link.parent_columns))
+    if all(_spelled_alike(column, key) for column, key in pairs):
+        return [Value.of(column) for column in link.child_columns]
+    # 'ab' equals 'AB' in citext, and 1 equals 1.00: take the parent's own spelling.
+    values = []
+    for column, key in pairs:
+        own = Value.of(key)
+        spelling = "p" + own.selected.removeprefix("t")
+        selected = f"(SELECT {spelling} FROM {link.parent.source} AS p WHERE {link.condition('t', 'p')} LIMIT 1)"
+        collation = f" COLLATE {key.collation}" if key.collation and key.collation != column.collation else ""
+        values.append(Value(selected, column.sql + collation, own.type_name, own.equals))
+    return values
+
+
+def _spelled_alike(column: Column, key: Column) -> bool:
+    types = {column.type_name, key.type_name}
+    same_family = len(types) == 1 or types <= set(INTEGER_TYPES) or types == {"text", "character varying"}
+    return same_family and column.compares_as_text and key.compares_as_text
+
+
+def _slot(table: Table, value: Value) -> int:
+    for slot, known in enumerate(table.values):
+        if known.selected == value.selected:
+            return slot
+    table.values.append(value)
+    return len(table.values) - 1

@@ -1,0 +1,206 @@
+"""Reads the catalog for the current role."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..quoting import Parameters
+from ..server import Server
+from ..types import Json
+from . import queries
+from .columns import choose_searched, make_column
+from .graph import connect, finds_words, has_index, has_lookup_index, is_our_name
+from .model import Catalog, Index, Link, Relation, Table
+
+_OPT_IN = {"v": "views", "m": "materialized views", "f": "foreign tables"}
+
+# The name, the child's OID and columns, the parent's OID and columns, and whether it is a foreign key.
+_Key = tuple[str, int, list[str], int, list[str], bool]
+
+
+def load_catalog(server: Server, opted_in: frozenset[int]) -> Catalog:
+    """`opted_in` are views and the like that count as tables for this once."""
+    records = {row["oid"]: row for row in server.run_once(queries.RELATIONS) if row["schema"] != "_kwsearch"}
+    settings: dict[tuple[str, str], dict[str, Json]] = {}
+    for setting in server.run_once(queries.SETTINGS):
+        settings.setdefault((setting["schema_name"], setting["table_name"]), {})[setting["column_name"]] = setting
+
+    tables, relations, roots = _relations(records, settings, opted_in)
+    names = _add_columns(server, tables, list(relations), settings)
+    _add_indexes(_about(server, queries.INDEXES, relations), relations, names)
+    constraints = _about(server, queries.CONSTRAINTS, relations)
+    keys = _inherit([*_foreign_keys(constraints, names, roots), *_manual_links(server, tables)], records)
+
+    for constraint in constraints:
+        if constraint["is_primary"] and (table := tables.get(constraint["child"])):
+            wanted = [names[table.oid].get(number, "") for number in constraint["child_columns"]]
+            if all(name in table.columns for name in wanted):
+                table.primary_key = [table.columns[name] for name in wanted]
+    _mark_foreign_key_columns(keys, tables)
+
+    listed = sorted(tables.values(), key=lambda table: (table.schema, table.name))
+    times_named = Counter(table.name for table in listed if not table.skipped)
+    for table in listed:
+        choose_searched(table, settings.get((table.schema, table.name), {}))
+        if times_named[table.name] > 1:
+            table.display = f"{table.schema}.{table.name}"
+        for column in table.columns.values():
+            if column.kind == "text":
+                column.indexed = column.indexable and has_index(table, finds_words(column))
+            elif column.kind:
+                column.indexed = has_lookup_index(table, [column])
+    links = _links(keys, tables)
+    connect([table for table in listed if not table.skipped], links)
+    return Catalog(listed, links, roots)
+
+
+def _about(server: Server, sql: str, oids: Iterable[int]) -> Sequence[Json]:
+    parameters = Parameters()
+    parameters.add(list(oids), "oid[]")
+    return server.run(sql, parameters)
+
+
+def _relations(
+    records: dict[int, Json], settings: dict[tuple[str, str], dict[str, Json]], opted_in: frozenset[int]
+) -> tuple[dict[int, Table], dict[int, Relation], dict[int, int]]:
+    """The readable tables; those and their partitions; and the table that each partition belongs to."""
+    tables: dict[int, Table] = {}
+    relations: dict[int, Relation] = {}
+    roots: dict[int, int] = {}
+    for oid, record in sorted(records.items(), key=lambda item: item[1]["root"] is not None):
+        arguments = (oid, record["schema"], record["name"], record["sql"], record["kind"])
+        root = tables.get(record["root"])
+        if root:
+            roots[oid] = root.oid
+            relations[oid] = Relation(*arguments)
+            if record["kind"] != "p":
+                root.partitions.append(relations[oid])
+                root.estimated_rows += max(record["rows"], 0)
+            relations[oid].owned = record["owned"]
+        # A partition stands alone for a role that may read it but not the whole.
+        elif record["readable"] and not (record["root"] and record["kind"] == "p"):
+            table = relations[oid] = tables[oid] = Table(*arguments)
+            setting = settings.get((table.schema, table.name), {}).get("", {})
+            table.estimated_rows = 0 if table.kind == "p" else record["rows"]
+            table.owned = record["owned"]
+            table.wholly_readable = record["wholly_readable"]
+            table.row_security = record["row_security"]
+            table.weight = setting.get("weight") or 1.0
+            table.skipped = _why_skipped(record, setting.get("searched"), oid in opted_in)
+    return tables, relations, roots
+
+
+def _why_skipped(record: Json, searched: bool | None, opted_in: bool) -> str | None:
+    if searched is False:
+        return "excluded with kw_configure"
+    searched = searched or opted_in
+    if not searched and record["of_extension"]:
+        return "belongs to an extension"
+    if not searched and record["kind"] in _OPT_IN:
+        return f"{_OPT_IN[record['kind']]} are searched only on request"
+    if not record["available"]:
+        return "has no data on this server"
+    return None
+
+
+def _add_columns(
+    server: Server, tables: dict[int, Table], oids: list[int], settings: dict[tuple[str, str], dict[str, Json]]
+) -> dict[int, dict[int, str]]:
+    """Give the tables their readable columns, and return every column's name by relation and number."""
+    records = _about(server, queries.COLUMNS, oids)
+    types: dict[int, Json] = {}
+    wanted = {record["type"] for record in records}
+    while wanted:
+        found = _about(server, queries.TYPES, wanted)
+        types.update((row["oid"], row) for row in found)
+        wanted = {oid for row in found for oid in (row["base"], row["element"]) if oid} - types.keys()
+
+    names: dict[int, dict[int, str]] = {oid: {} for oid in oids}
+    for record in records:
+        names[record["oid"]][record["number"]] = record["name"]
+        if table := tables.get(record["oid"]):
+            table.all_column_names.append(record["name"])
+            if record["readable"]:
+                own = settings.get((table.schema, table.name), {})
+                setting = dict(own.get(record["name"], {}))
+                setting["language"] = setting.get("language") or own.get("", {}).get("language")
+                table.columns[record["name"]] = make_column(record, types, setting)
+    return names
+
+
+def _add_indexes(records: Sequence[Json], relations: dict[int, Relation], names: dict[int, dict[int, str]]) -> None:
+    for record in records:
+        index = Index(record["sql"], record["name"], record["method"], record["valid"])
+        index.unique, index.partial = record["is_unique"], record["partial"]
+        index.attached, index.ours = record["attached"], is_our_name(record["root_name"] or "")
+        numbers, uses = record["columns"], record["uses"]
+        if index.method == "gin" and "_kwsearch.words_v1" in uses:
+            numbers = [int(used) for used in uses if used.isdigit() and used != "0"]
+            # pg_depend leaves out the built-in dictionary.
+            index.stemmer = "pg_catalog." + next((used[8:] for used in uses if used.startswith("stemmer ")), "simple")
+        index.columns = [names[record["oid"]].get(number, "") for number in numbers]
+        relations[record["oid"]].indexes.append(index)
+
+
+def _foreign_keys(
+    constraints: Sequence[Json], names: dict[int, dict[int, str]], roots: dict[int, int]
+) -> Iterator[_Key]:
+    """A key that is declared on a partition counts for the whole table."""
+    for key in sorted(constraints, key=lambda key: key["name"]):
+        if not key["is_primary"]:
+            child, parent = int(key["child"]), int(key["parent"])
+            yield (
+                key["name"],
+                roots.get(child, child),
+                [names[child].get(number, "") for number in key["child_columns"]],
+                roots.get(parent, parent),
+                [names.get(parent, {}).get(number, "") for number in key["parent_columns"]],
+                True,
+            )
+
+
+def _manual_links(server: Server, tables: dict[int, Table]) -> Iterator[_Key]:
+    oids = {(table.schema, table.name): oid for oid, table in tables.items()}
+    for link in server.run_once(queries.LINKS):
+        child = oids.get((link["child_schema"], link["child_table"]), 0)
+        parent = oids.get((link["parent_schema"], link["parent_table"]), 0)
+        name = "_".join([link["child_table"], *link["child_columns"], "link"])
+        yield name, child, link["child_columns"], parent, link["parent_columns"], False
+
+
+def _inherit(keys: list[_Key], records: dict[int, Json]) -> list[_Key]:
+    """A table that inherits columns points where its ancestors do, though PostgreSQL does not enforce it."""
+    heirs: dict[int, list[int]] = {}
+    for oid, record in records.items():
+        for parent in record["parents"]:
+            heirs.setdefault(parent, []).append(oid)
+    for name, child, columns, parent, parent_columns, _ in keys:
+        keys += [(name, heir, columns, parent, parent_columns, False) for heir in heirs.get(child, ())]
+    return keys
+
+
+def _mark_foreign_key_columns(keys: list[_Key], tables: dict[int, Table]) -> None:
+    """A table's own key stays searched where a wider foreign key merely includes it."""
+    for _, child, names, *_ in keys:
+        if table := tables.get(child):
+            for name in names:
+                column = table.columns.get(name)
+                if column and not (len(names) > 1 and table.primary_key == [column]):
+                    column.in_foreign_key = True
+
+
+def _links(keys: list[_Key], tables: dict[int, Table]) -> list[Link]:
+    links: dict[tuple[object, ...], Link] = {}
+    for name, child_oid, child_names, parent_oid, parent_names, declared in keys:
+        child, parent = tables.get(child_oid), tables.get(parent_oid)
+        if not child or not parent or child.skipped or parent.skipped:
+            continue
+        columns = [child.columns[name] for name in child_names if name in child.columns]
+        parent_columns = [parent.columns[name] for name in parent_names if name in parent.columns]
+        if len(columns) == len(parent_columns) == len(child_names):
+            link = Link(name, child, columns, parent, parent_columns)
+            link.declared = declared
+            pairs = tuple(sorted(zip(child_names, parent_names)))
+            links.setdefault((child.schema, child.name, parent.schema, parent.name, pairs), link)
+    return [links[key] for key in sorted(links)]

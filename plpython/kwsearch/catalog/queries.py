@@ -1,0 +1,91 @@
+"""The statements that read the system catalogs."""
+
+_USER_RELATIONS = "c.oid >= 16384 AND c.relpersistence <> 't'"
+_VERSION = "hashtid({0}.ctid) # hashtext({0}.xmin::text)"
+
+# While nobody commits a write and this transaction has made none, nothing can have changed.
+# A standby's snapshot does not list the running transactions, so there it proves nothing.
+STAMP = """
+SELECT current_user AS role,
+       CASE WHEN pg_current_xact_id_if_assigned() IS NULL AND NOT pg_is_in_recovery()
+            THEN pg_current_snapshot()::text END AS snapshot
+"""
+
+FINGERPRINT = f"""
+SELECT concat_ws(' ',
+    (SELECT sum(hashtext(concat(c.ctid, c.xmin, ' ', c.reltuples, CASE WHEN c.relkind IN ('r', 'p', 'v', 'm', 'f') THEN
+            concat(has_table_privilege(c.oid, 'SELECT'), has_schema_privilege(c.relnamespace, 'USAGE'),
+                   row_security_active(c.oid), pg_has_role(c.relowner, 'USAGE'),
+                   (SELECT sum({_VERSION.format("a")}) FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0))
+            WHEN c.relkind IN ('i', 'I') THEN (SELECT i.indisvalid::text FROM pg_index i WHERE i.indexrelid = c.oid)
+            END)))
+     FROM pg_class c WHERE {_USER_RELATIONS} AND c.relkind <> 't' AND c.relnamespace <> 99),
+    (SELECT sum({_VERSION.format("k")}) FROM pg_constraint k WHERE k.oid >= 16384 AND k.contype IN ('p', 'f')),
+    (SELECT sum({_VERSION.format("n")}) FROM pg_namespace n WHERE n.nspname NOT LIKE 'pg%temp%'),
+    (SELECT sum({_VERSION.format("y")}) FROM pg_type y WHERE y.oid >= 16384 AND y.typtype IN ('d', 'e')),
+    (SELECT sum({_VERSION.format("e")}) FROM pg_enum e),
+    (SELECT sum({_VERSION.format("m")}) FROM pg_auth_members m),
+    (SELECT sum({_VERSION.format("s")}) FROM _kwsearch.setting s),
+    (SELECT sum({_VERSION.format("l")}) FROM _kwsearch.link l),
+    pg_is_in_recovery()) AS fingerprint
+"""
+
+# Names come from pg_identify_object_as_address, which sees a rename or a drop that the snapshot does not.
+RELATIONS = f"""
+SELECT c.oid::bigint, names[1] AS schema, names[2] AS name, format('%I.%I', names[1], names[2]) AS sql,
+       c.relkind::text AS kind, c.reltuples::float8 AS rows,
+       CASE WHEN c.relispartition THEN pg_partition_root(c.oid)::oid::bigint END AS root,
+       ARRAY(SELECT inhparent::bigint FROM pg_inherits WHERE inhrelid = c.oid AND NOT c.relispartition) AS parents,
+       has_table_privilege(c.oid, 'SELECT') AS wholly_readable,
+       has_schema_privilege(c.relnamespace, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT') AS readable,
+       row_security_active(c.oid) AS row_security, pg_has_role(c.relowner, 'USAGE') AS owned,
+       c.relispopulated AND NOT (c.relpersistence = 'u' AND pg_is_in_recovery()) AS available,
+       EXISTS (SELECT FROM pg_depend WHERE classid = 1259 AND objid = c.oid AND deptype = 'e') AS of_extension
+FROM pg_class c, LATERAL (SELECT (pg_identify_object_as_address(1259, c.oid, 0)).object_names OFFSET 0) AS a (names)
+WHERE {_USER_RELATIONS} AND c.relkind IN ('r', 'p', 'v', 'm', 'f') AND names[2] IS NOT NULL
+"""
+
+COLUMNS = """
+SELECT attrelid::bigint AS oid, attnum AS number, name, quote_ident(name) AS quoted, atttypid::bigint AS type,
+       attnotnull AS not_null, has_column_privilege(attrelid, attnum, 'SELECT') AS readable,
+       CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
+       (SELECT NOT collisdeterministic FROM pg_collation WHERE oid = attcollation) AS loose
+FROM pg_attribute,
+     LATERAL (SELECT (pg_identify_object_as_address(1259, attrelid, attnum)).object_names[3] OFFSET 0) AS a (name)
+WHERE attrelid = ANY ($2) AND attnum > 0 AND NOT attisdropped AND name IS NOT NULL
+ORDER BY attrelid, attnum
+"""
+
+TYPES = """
+SELECT oid::bigint, typname::text AS name, format_type(oid, -1) AS sql, typlen > 0 AS fixed_length,
+       typbasetype::bigint AS base, CASE WHEN typcategory = 'A' THEN typelem::bigint ELSE 0 END AS element,
+       typtype = 'e' AS is_enum,
+       ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = y.oid ORDER BY enumsortorder) AS labels,
+       CASE WHEN typtype = 'b' AND oid >= 16384 AND typcategory <> 'A'
+            THEN format('OPERATOR(%s.=)', typnamespace::regnamespace) ELSE '=' END AS equals
+FROM pg_type y WHERE oid = ANY ($2)
+"""
+
+CONSTRAINTS = """
+SELECT conname::text AS name, contype = 'p' AS is_primary, conrelid::bigint AS child, conkey AS child_columns,
+       confrelid::bigint AS parent, confkey AS parent_columns
+FROM pg_constraint WHERE conrelid = ANY ($2) AND contype IN ('p', 'f') AND conparentid = 0
+"""
+
+# pg_depend tells what an expression index reads without the lock that pg_get_expr takes.
+INDEXES = """
+SELECT indrelid::bigint AS oid, indexrelid::regclass::text AS sql, c.relname::text AS name, indisvalid AS valid,
+       (SELECT amname::text FROM pg_am WHERE oid = c.relam) AS method, indisunique AS is_unique,
+       c.relispartition AS attached,
+       (pg_identify_object_as_address(1259, coalesce(pg_partition_root(indexrelid), indexrelid), 0)).object_names[2]
+           AS root_name,
+       indpred IS NOT NULL AS partial, (indkey::int2[])[0:indnkeyatts - 1] AS columns,
+       ARRAY(SELECT CASE refclassid WHEN 1259 THEN refobjsubid::text WHEN 1255 THEN refobjid::regproc::text
+                                    WHEN 3600 THEN 'stemmer ' || refobjid::regdictionary::text ELSE '' END
+             FROM pg_depend WHERE classid = 1259 AND objid = indexrelid AND indexprs IS NOT NULL) AS uses
+FROM pg_index JOIN pg_class c ON c.oid = indexrelid WHERE indrelid = ANY ($2)
+"""
+
+SETTINGS = "SELECT * FROM _kwsearch.setting"
+
+LINKS = "SELECT * FROM _kwsearch.link"
