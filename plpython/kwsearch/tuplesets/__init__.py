@@ -1,0 +1,1 @@
+"""Finds the rows that hold a query's terms, grouped by table and termset."""

@@ -1,0 +1,125 @@
+"""Repairs a word that no row holds. There is no vocabulary: the indexes are asked for all its one-edit variants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .. import text
+from ..catalog.model import Column, Table
+from ..context import Context
+from ..lexicon import shared_start
+from ..query.pattern import scan_filter
+from ..query.terms import Alternative, Term
+from ..quoting import Parameters, lexeme
+from ..server import IN_TIME
+from .census import Layout
+from .sources import matches
+
+_SHORTEST_FORGIVEN = 5
+_LONGEST_FORGIVEN = 30
+_MOST_CORRECTIONS = 4
+_ALPHABETS = ("abcdefghijklmnopqrstuvwxyz", "абвгдежзийклмнопрстуфхцчшщъыьэюя", "αβγδεζηθικλμνξοπρστυφχψω")
+
+
+def repair(context: Context, term: Term) -> list[Term] | None:
+    """What to search for instead: the words of a compound one by one, or the corrections of a typo."""
+    (first, *others) = term.alternatives
+    if others or first.phrase or first.prefix or not first.chunks:
+        return None
+    word = first.chunks[0]
+    if len(pieces := text.spellings(word)[0]) > 1 and not word.isalnum():
+        return [Term([_like(first, piece)]) for piece in pieces]
+    if word.isalpha() and _SHORTEST_FORGIVEN <= len(word) <= _LONGEST_FORGIVEN:
+        corrections = _corrections(context, one_edit(word), first.scope)
+        if corrections:
+            return [Term([_like(first, correction) for correction in corrections])]
+    return None
+
+
+def one_edit(word: str) -> list[str]:
+    """Every word that is one deletion, swap, change or insertion away."""
+    letters = {*word, *(letter for alphabet in _ALPHABETS if word[0] in alphabet for letter in alphabet)}
+    variants = set()
+    for place in range(len(word) + 1):
+        head, tail = word[:place], word[place:]
+        variants |= {head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]}
+        variants |= {head + letter + rest for letter in letters for rest in (tail, tail[1:])}
+    return sorted(variants - {word})
+
+
+def _like(alternative: Alternative, word: str) -> Alternative:
+    other = Alternative(word, [word])
+    other.scope = alternative.scope
+    return other
+
+
+def _corrections(context: Context, variants: list[str], scope: frozenset[Column] | None) -> list[str]:
+    """One variant for each stem that some row holds, preferring one that the rows spell just so."""
+    found: dict[str, set[str]] = {}
+    for table, column, indexed in _columns_to_ask(context, variants):
+        if scope is not None and column not in scope:
+            continue
+        stems = context.lexicon.stems(column.stemmer, variants)
+        wanted: dict[str, list[str]] = {}
+        for variant in variants:
+            if stems[variant]:
+                wanted.setdefault(stems[variant], []).append(variant)
+        for stem, word in _held(context, table, column, set(wanted), indexed):
+            found.setdefault(stem, set()).add(word if word in wanted[stem] else "~" + min(wanted[stem], key=len))
+    return [word.lstrip("~") for word in sorted(min(words, key=_typed_first) for words in found.values())][
+        :_MOST_CORRECTIONS
+    ]
+
+
+def _typed_first(word: str) -> tuple[bool, str]:
+    return word.startswith("~"), word
+
+
+def _columns_to_ask(context: Context, variants: list[str]) -> Iterator[tuple[Table, Column, bool]]:
+    layout = Layout.of(context)
+    yield from ((table, column, False) for table, column in (*layout.enums, *layout.scanned))
+    for group in layout.groups:
+        stems = context.lexicon.stems(group.columns[0][1].stemmer, variants)
+        (counts,) = group.count(context, [_any_of({stems[variant] or variant for variant in variants})])
+        yield from ((table, column, True) for (table, column), count in zip(group.columns, counts) if count)
+
+
+def _held(context: Context, table: Table, column: Column, stems: set[str], indexed: bool) -> Iterator[tuple[str, str]]:
+    """Those of these stems that the column holds, each with the words in which it was seen."""
+    starts = tuple({shared_start(column.stemmer, stem) for stem in stems})
+
+    def among(folded: str) -> list[tuple[str, str]]:
+        context.clock.check()
+        near = [word for word in text.words(folded) if word.startswith(starts)]
+        known = context.lexicon.stems(column.stemmer, near)
+        return [(stem, word) for word in near for stem in {word, known[word]} if stem in stems]
+
+    if column.kind == "enum":
+        yield from (pair for label in context.lexicon.fold(column.labels) for pair in among(label))
+        return
+    select = f"SELECT {column.folded} AS folded FROM {table.source} AS t WHERE {IN_TIME} AND "
+    if not indexed:
+        parameters = Parameters()
+        # Three letters filter well enough, and keep the expression small.
+        pattern = parameters.add(scan_filter([start[:3] for start in starts]), "text")
+        for records in context.server.chunks(f'{select}({column.folded}) COLLATE "C" ~ {pattern}', parameters):
+            yield from (pair for record in records for pair in among(record["folded"]))
+        return
+    unseen = set(stems)
+    while unseen:
+        parameters = Parameters()
+        records = context.server.run(f"{select}{matches(column, _any_of(unseen), parameters)} LIMIT 200", parameters)
+        pairs = [pair for record in records for pair in among(record["folded"])]
+        yield from pairs
+        seen = unseen.intersection(stem for stem, _ in pairs)
+        if len(records) < 200 or not seen:
+            return
+        unseen -= seen
+
+
+def _any_of(stems: set[str]) -> str:
+    """A balanced tree, because the server walks a tsquery by recursion."""
+    operands = [lexeme(stem) for stem in sorted(stems)]
+    while len(operands) > 1:
+        operands = [f"({' | '.join(operands[start : start + 4])})" for start in range(0, len(operands), 4)]
+    return operands[0]
