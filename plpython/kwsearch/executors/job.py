@@ -1,0 +1,77 @@
+"""One stage of a search, as an executor sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from ..context import Context
+from ..networks.shape import CandidateNetwork
+from ..networks.source import Goal, NetworkSource
+from ..probes.prober import Prober
+from ..probes.top_k import TopK
+from ..ranking.base import Scorer
+from ..tuplesets.tupleset import INFINITY
+from ..types import Row
+
+_MOST_LOGGED = 1000
+
+
+class Job:
+    def __init__(self, context: Context, source: NetworkSource, prober: Prober, goal: Goal, top: TopK) -> None:
+        self.context = context
+        self.check = context.clock.check
+        self.source = source
+        self.prober = prober
+        self.goal = goal
+        self.top = top
+        self.unfinished: dict[CandidateNetwork, None] = {}
+        self.made = 0
+        self.probed = 0
+        self.log: list[CandidateNetwork] = []  # the first networks that were made
+        self.note = ""  # from the executor, for kw_explain
+
+    def advance(self) -> list[CandidateNetwork]:
+        networks = self.source.advance()
+        self.made += len(networks)
+        self.unfinished.update(dict.fromkeys(networks))
+        if len(self.log) < _MOST_LOGGED:
+            self.log += networks
+        return networks
+
+    def all_networks(self) -> Iterator[CandidateNetwork]:
+        while self.source.peek() is not None:
+            self.check()
+            yield from self.advance()
+
+    def prune_early(self) -> None:
+        """Let the generator skip what cannot reach the top k, and what the rows do not join."""
+        self.source.admits = self.top.admits
+        self.source.may_join = self.prober.may_join
+
+    def scorer(self, network: CandidateNetwork) -> Scorer:
+        self.check()
+        return self.prober.ranking.scorer(network)
+
+    def probe(
+        self, network: CandidateNetwork, scorer: Scorer, chosen: Mapping[int, list[Row]], top: TopK | None = None
+    ) -> None:
+        self.check()
+        self.probed += not network.probes
+        self.prober.probe(network, scorer, chosen, self.goal, self.top if top is None else top)
+
+    def probe_whole(self, network: CandidateNetwork, scorer: Scorer, top: TopK | None = None) -> None:
+        for tuple_set in scorer.tuple_sets:
+            tuple_set.read(INFINITY)
+        if all(tuple_set.rows for tuple_set in scorer.tuple_sets):
+            self.probe(network, scorer, {slot: held.rows for slot, held in enumerate(scorer.tuple_sets)}, top)
+
+    def own_top(self) -> TopK:
+        """For an executor that finds the top k of each network apart, and merges them."""
+        return TopK(self.top.k, self.prober.ranking, target=self.top.target)
+
+    def merge(self, own: TopK) -> None:
+        for answer, _ in own.ranked():
+            self.top.offer(answer)
+
+    def finish(self, network: CandidateNetwork) -> None:
+        del self.unfinished[network]

@@ -1,0 +1,1 @@
+"""Query matches, and the candidate networks that join them."""

@@ -1,0 +1,62 @@
+"""The exhaustive generator of Hristidis, Gravano and Papakonstantinou (VLDB 2003), section 4.2.
+
+Each table has one tuple-set, of its rows that hold any term, and a leaf needs no word of its own.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+
+from ..catalog.model import Table
+from ..tuplesets.tupleset import TupleSet
+from .shape import CandidateNetwork
+from .source import Goal, ListedNetworks, Materials, NetworkSource
+
+
+def discover_networks(materials: Materials, goal: Goal) -> NetworkSource:
+    return ListedNetworks(_expand(materials, goal))
+
+
+def _expand(materials: Materials, goal: Goal) -> Iterator[CandidateNetwork]:
+    non_free = _one_for_each_table(materials.tuple_sets)
+    most_non_free, max_size = goal.terms.bit_count(), goal.sizes.stop - 1
+    queue = deque(materials.graph.root(table) for table in non_free)
+    seen = set()
+    while queue:
+        tree = queue.popleft()
+        free_leaves = sum(leaf not in tree.slots for leaf in tree.leaves)
+        if not free_leaves and tree.size in goal.sizes:
+            tuple_sets = tuple(non_free[tree.tables[node]] for node in tree.slots)
+            termset = 0
+            for tuple_set in tuple_sets:
+                termset |= tuple_set.termset
+            if (goal.terms & ~termset).bit_count() <= goal.missing:
+                yield CandidateNetwork(tree, tuple_sets, termset)
+        if tree.size == max_size or len(tree.slots) == most_non_free:
+            continue
+        for node, table in enumerate(tree.tables):
+            for step in materials.graph.steps[table]:
+                materials.check()
+                if not tree.can_leave(node, step):
+                    continue
+                for slot in (True, False) if step.table in non_free else (False,):
+                    grown = tree.grown(node, step, slot)
+                    # Every free leaf still needs a non-free node beyond it.
+                    needed = sum(leaf not in grown.slots for leaf in grown.leaves)
+                    if needed <= min(max_size - grown.size, most_non_free - len(grown.slots)):
+                        spelling = grown.canonical(grown.slots.count)
+                        if spelling not in seen:
+                            seen.add(spelling)
+                            queue.append(grown)
+
+
+def _one_for_each_table(tuple_sets: list[TupleSet]) -> dict[Table, TupleSet]:
+    merged = {}
+    for table in dict.fromkeys(tuple_set.table for tuple_set in tuple_sets):
+        own = [tuple_set for tuple_set in tuple_sets if tuple_set.table is table]
+        merged[table] = TupleSet(table, 0, {row: cost for held in own for row, cost in held.cost_of.items()})
+        merged[table].mixed = True
+        for tuple_set in own:
+            merged[table].termset |= tuple_set.termset
+    return merged

@@ -1,0 +1,74 @@
+"""What an executor needs of a generator of candidate networks, and what a generator is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..tuplesets.tupleset import INFINITY, TupleSet
+from .paths import SchemaGraph
+from .shape import CandidateNetwork, Shape
+
+
+class Goal:
+    """The networks that one stage of a search wants."""
+
+    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0) -> None:
+        self.terms = terms
+        self.missing = missing  # exactly how many of the terms an answer lacks
+        self.sizes = sizes
+        self.essential = essential  # terms that it may not lack
+
+    def accepts(self, termset: int) -> bool:
+        return (self.terms & ~termset).bit_count() == self.missing and termset & self.essential == self.essential
+
+
+class Bounds:
+    """What a generator needs of a ranking, in order to go best first."""
+
+    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
+        """The best rank of an answer of this weight, of this size or more, that contains the shape."""
+        return -INFINITY
+
+
+class Materials:
+    def __init__(
+        self, graph: SchemaGraph, tuple_sets: list[TupleSet], bounds: Bounds, check: Callable[[], None]
+    ) -> None:
+        self.graph = graph
+        self.tuple_sets = tuple_sets
+        self.bounds = bounds
+        self.check = check
+
+
+class NetworkSource:
+    """Makes networks a few at a time. Pruning is up to the executor, which may set the two tests."""
+
+    def __init__(self) -> None:
+        # Whether an answer of this rank and size could be among the top k.
+        self.admits: Callable[[float, int], bool] = lambda bound, size: True
+        # False only if the rows do not join.
+        self.may_join: Callable[[Shape, tuple[TupleSet, ...]], bool] = lambda shape, tuple_sets: True
+
+    def peek(self) -> float | None:
+        """A bound on the rank of any answer of a network still to come. None when there are no more."""
+        raise NotImplementedError
+
+    def advance(self) -> list[CandidateNetwork]:
+        raise NotImplementedError
+
+
+class ListedNetworks(NetworkSource):
+    """Networks in an order that has nothing to do with rank."""
+
+    def __init__(self, networks: Iterator[CandidateNetwork]) -> None:
+        super().__init__()
+        self._networks = networks
+        self._done = False
+
+    def peek(self) -> float | None:
+        return None if self._done else -INFINITY
+
+    def advance(self) -> list[CandidateNetwork]:
+        network = next(self._networks, None)
+        self._done = network is None
+        return [network] if network else []

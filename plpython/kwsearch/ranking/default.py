@@ -1,0 +1,212 @@
+"""The default ranking: a sum of costs, so it is monotone. The score is exp(1 - cost)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, product
+from math import exp, log
+
+from ..catalog.model import Column, Table
+from ..context import Context
+from ..networks.shape import CandidateNetwork, Shape
+from ..tuplesets.holdings import Holdings
+from ..tuplesets.sources import Aside, Source, TextSource
+from ..tuplesets.tupleset import INFINITY
+from ..tuplesets.words import Field, RowWords
+from ..types import Json, Row
+from .base import Ranking, Scorer, on_grid
+
+ROW = 1.0  # each row that holds words: a name found whole beats one split over two rows
+NAME_ONLY = 0.1  # instead of that, for a row that holds only the name of its table or of a column
+LOOSENESS = 0.7  # times ln(bytes of the fields / bytes matched)
+NOT_LABEL = 0.3  # a match outside the row's name or title
+STEM = 0.6  # times the share of the words that match only by their stems
+DISORDER = 0.2  # a field that has the words in another order
+MINOR = 0.5  # divided by 1 + ln(1 + rows that point to the row)
+ASIDE = {"table": 0.0, "column": 0.1, "part": 0.3, "value": 0.2, "key": 0.5}
+JOIN = 0.5
+HUB = 0.25  # times ln(fan-in) of the links that meet at one row, all but the widest
+RARE_WORD_LOST = 1.0  # in a partial answer, divided by 1 + ln(rows that hold the missing word)
+
+_MOST_ASSIGNMENTS = 64
+_MOST_REMEMBERED_SHAPES = 5000
+
+
+class DefaultRanking(Ranking):
+    counts_referrers = True
+    words_first = True
+
+    def __init__(self, context: Context, holdings: Holdings, terms: int, options: Json) -> None:
+        super().__init__(context, holdings, terms, options)
+        self._by_words: bool = options["semantics"] == "any"
+        query = holdings.query
+        self._content, self._stop = query.content, query.stop
+        self._stop_bytes = sum(term.alternatives[0].length + 1 for term in query.of(query.stop))
+        self._lacking: dict[int, float] = {0: 0.0}
+        self._memo = context.statistics.memo
+
+    def row_cost(self, table: Table, words: RowWords) -> float:
+        return _total(*self.row_parts(table, words))
+
+    def row_parts(self, table: Table, words: RowWords) -> tuple[dict[str, float], float]:
+        """The parts of a row's cost, and its weight, with each term taken from where it costs least."""
+        minor = self._minor(table, words.referrers)
+        if len(words.fields) == 1 and not words.asides:
+            return self._assigned(table, {words.fields[0]: self._content}, [], minor)
+        places: dict[int, list[Field | Aside]] = {}
+        for field in words.fields:
+            for source, _ in field.hits:
+                places.setdefault(source.term.bit, []).append(field)
+        for aside in words.asides:
+            places.setdefault(aside.term.bit, []).append(aside)
+        places = {bit: own for bit, own in places.items() if bit & self._content}
+        costed = []
+        for choice in islice(product(*places.values()), _MOST_ASSIGNMENTS):
+            fields: dict[Field, int] = {}
+            for bit, place in zip(places, choice):
+                if isinstance(place, Field):
+                    fields[place] = fields.get(place, 0) | bit
+            costed.append(self._assigned(table, fields, [place for place in choice if isinstance(place, Aside)], minor))
+        return min(costed, key=lambda parts: _total(*parts))
+
+    def unread_bound(self, table: Table, held: list[Source]) -> tuple[int, Callable[[int], float]]:
+        in_text = [source for source in held if isinstance(source, TextSource)]
+        columns = list(dict.fromkeys(source.column for source in in_text))
+        matched = sum(max(pattern.alternative.length for pattern in source.patterns) + 1 for source in in_text)
+        matched += (self._stop_bytes - 1) * len(columns)
+        asides, minor = [source for source in held if isinstance(source, Aside)], self._minor(table, None)
+        return matched, lambda size: _total(*_parts(table, columns, size, matched, asides, minor))
+
+    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
+        return weight + JOIN * (size - 1) + (self.hubs(shape) if shape else 0.0) + self.lacking(lacking)
+
+    def scorer(self, network: CandidateNetwork) -> Scorer:
+        return _DefaultScorer(self, network)
+
+    def score(self, rank: float, termset: int) -> float:
+        fit = exp(1 - rank)
+        return termset.bit_count() - 1 + fit / (1 + fit) if self._by_words else fit
+
+    def rank_scoring(self, score: float, terms_held: int) -> float:
+        if self._by_words:
+            share = score - (terms_held - 1)
+            if share >= 1:
+                return -INFINITY
+            score = share / (1 - share)
+        return 1 - log(score) if score > 0 else INFINITY
+
+    def hubs(self, shape: Shape) -> float:
+        """Sharing a parent that has many children says less than sharing one that has few."""
+        if shape.size < 3:
+            return 0.0
+        cost: float | None = self._memo.get(shape)
+        if cost is None:
+            cost = 0.0
+            for adjacent in shape.neighbours:
+                children = [step for _, step in adjacent if not step.to_parent]
+                if len(children) > 1:
+                    costs = [on_grid(HUB * log(max(1.0, self.context.fan_in(step)))) for step in children]
+                    cost += sum(costs) - max(costs)
+            if len(self._memo) > _MOST_REMEMBERED_SHAPES:
+                self._memo.clear()
+            self._memo[shape] = cost
+        return cost
+
+    def lacking(self, termset: int) -> float:
+        if termset not in self._lacking:
+            self._lacking[termset] = sum(
+                on_grid(RARE_WORD_LOST / (1 + log(self.holdings.rows_holding(term.bit))))
+                for term in self.holdings.query.of(termset)
+            )
+        return self._lacking[termset]
+
+    def _minor(self, table: Table, referrers: int | None) -> float:
+        if table not in self._memo:
+            self._memo[table] = sum(self.context.fan_in(step) for step in table.steps if not step.to_parent)
+        usual: float = self._memo[table]
+        return MINOR / (1 + log(1 + (usual if referrers is None else (usual + referrers) / 2)))
+
+    def _assigned(
+        self, table: Table, fields: dict[Field, int], asides: list[Aside], minor: float
+    ) -> tuple[dict[str, float], float]:
+        size = matched = words = by_stem = 0
+        in_order = True
+        for field, termset in fields.items():
+            size += field.bytes
+            matched -= 1
+            in_order &= field.in_order
+            for source, found in field.hits:
+                if source.term.bit & (termset | self._stop):
+                    matched += found.alternative.length + 1
+                    words += 1
+                    by_stem += not found.as_typed
+        parts, weight = _parts(table, [field.column for field in fields], size, matched, asides, minor)
+        if by_stem:
+            parts["by stem"] = STEM * by_stem / words
+        if not in_order:
+            parts["word order"] = DISORDER
+        return parts, weight
+
+
+def _parts(
+    table: Table, columns: list[Column], size: int, matched: int, asides: list[Aside], minor: float
+) -> tuple[dict[str, float], float]:
+    """The costs that can be told without reading the text."""
+    parts = {"row": ROW if columns or not all(aside.is_name for aside in asides) else NAME_ONLY, "minor row": minor}
+    if size > matched:
+        parts["loose match"] = LOOSENESS * log(size / matched)
+    weight = 0.0
+    for column in columns:
+        weight = max(weight, column.weight)
+        if not column.is_label:
+            parts["outside the label"] = NOT_LABEL
+    for aside in asides:
+        parts[aside.how] = parts.get(aside.how, 0.0) + ASIDE[aside.how]
+        if aside.column and not aside.is_name:
+            weight = max(weight, aside.column.weight)
+    return parts, table.weight * (weight or 1.0)
+
+
+def _total(parts: dict[str, float], weight: float) -> float:
+    """A low weight multiplies the score. A high one divides the cost, which must stay above zero."""
+    cost = sum(parts.values())
+    return on_grid(cost / weight if weight >= 1 else cost - log(weight))
+
+
+class _DefaultScorer(Scorer):
+    def __init__(self, ranking: DefaultRanking, network: CandidateNetwork) -> None:
+        self.tuple_sets = network.tuple_sets
+        self._ranking = ranking
+        self._shape = shape = network.shape
+        self._structure = JOIN * (shape.size - 1) + ranking.hubs(shape)
+        self._least = self._structure + ranking.lacking(ranking.terms & ~network.termset)
+
+    def bound(self, weight: float) -> float:
+        return self._least + weight
+
+    def heaviest(self, rank: float) -> float:
+        return rank - self._least
+
+    def rank(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> float:
+        ranking = self._ranking
+        rank = self._structure + ranking.lacking(ranking.terms & ~termset)
+        for node in self._shape.slots:
+            own = words[node]
+            if own.cost is None:
+                own.cost = ranking.row_cost(self._shape.tables[node], own)
+            rank += own.cost
+        return rank
+
+    def parts(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> Iterator[str]:
+        shape, ranking = self._shape, self._ranking
+        for node in shape.slots:
+            parts, weight = ranking.row_parts(shape.tables[node], words[node])
+            listed = " + ".join(f"{name} {cost:.3f}" for name, cost in parts.items() if cost)
+            weighted = f", at weight {weight:g}" if weight != 1 else ""
+            yield f"{shape.tables[node].display} costs {_total(parts, weight):.3f}: {listed}{weighted}"
+        others = {
+            "joins": JOIN * (shape.size - 1),
+            "hubs": ranking.hubs(shape),
+            "missing words": ranking.lacking(ranking.terms & ~termset),
+        }
+        yield from (f"{name} cost {cost:.3f}" for name, cost in others.items() if cost)
