@@ -27,13 +27,12 @@ SET max_parallel_workers_per_gather = 0
 SET plan_cache_mode = force_generic_plan
 SET gin_fuzzy_search_limit = 0
 SET row_security = on
-SET lock_timeout = 0
 SET DateStyle = 'ISO, YMD'
 SET extra_float_digits = 1
 AS $$
 if "@PACKAGE@" not in GD:
     plpy.execute("SELECT _kwsearch.load_engine()")
-return GD["@PACKAGE@"].run(plpy, command, arguments)
+return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=True)
 $$;
 
 CREATE FUNCTION _kwsearch.run_volatile(command text, arguments jsonb) RETURNS _kwsearch.reply
@@ -44,7 +43,7 @@ SET DateStyle = 'ISO, YMD'
 AS $$
 if "@PACKAGE@" not in GD:
     plpy.execute("SELECT _kwsearch.load_engine()")
-return GD["@PACKAGE@"].run(plpy, command, arguments)
+return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=False)
 $$;
 
 CREATE FUNCTION _kwsearch.unwrap(reply _kwsearch.reply) RETURNS json

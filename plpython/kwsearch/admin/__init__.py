@@ -1,0 +1,1 @@
+"""The set-up functions: indexes, status, settings and links."""

@@ -1,0 +1,55 @@
+"""kw_configure."""
+
+from __future__ import annotations
+
+from ..errors import BadArgument
+from ..quoting import Parameters
+from ..server import Server
+from ..types import Json
+from .relations import look_up, require_column
+
+_SETTINGS = {"searched": "boolean", "weight": "float8", "language": "text", "label": "boolean", "secret": "boolean"}
+
+
+def configure(server: Server, arguments: Json) -> str:
+    relation = look_up(server, arguments["relation"], to_change=True)
+    column = arguments["column_name"]
+    given = {name: arguments[name] for name in _SETTINGS if arguments[name] is not None}
+    if column is not None and not arguments["reset"]:
+        require_column(relation, column)
+    _check(given, column, arguments["reset"])
+
+    def row() -> tuple[Parameters, str]:
+        parameters = Parameters()
+        return parameters, ", ".join(
+            parameters.add(name, "text") for name in (relation["schema"], relation["name"], column or "")
+        )
+
+    if arguments["reset"]:
+        parameters, key = row()
+        server.run(f"DELETE FROM _kwsearch.setting WHERE (schema_name, table_name, column_name) = ({key})", parameters)
+    if given:
+        parameters, key = row()
+        values = ", ".join(parameters.add(value, _SETTINGS[name]) for name, value in given.items())
+        server.run(
+            f"INSERT INTO _kwsearch.setting (schema_name, table_name, column_name, {', '.join(given)})"
+            f" VALUES ({key}, {values}) ON CONFLICT (schema_name, table_name, column_name)"
+            f" DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in given)}",
+            parameters,
+        )
+    if "language" in given or given.get("searched"):
+        server.notice("run SELECT kw_index() to bring the indexes in line with this")
+    return "null"
+
+
+def _check(given: Json, column: str | None, reset: bool) -> None:
+    if not given and not reset:
+        raise BadArgument("kw_configure was given nothing to set", f"Set any of: {', '.join(_SETTINGS)}, reset.")
+    for name in ("label", "secret"):
+        if name in given and column is None:
+            raise BadArgument(f"{name} is a setting of a column", "Name the column as the second argument.")
+    weight = given.get("weight", 1)
+    if isinstance(weight, str) or not 0.001 <= weight <= 1000:
+        raise BadArgument(f"weight is {weight}", "Use a number from 0.001 to 1000. The usual weight is 1.")
+    if given.get("secret") and (given.get("searched") or given.get("label")):
+        raise BadArgument("a secret column can be neither searched nor a label", "Leave out one of the two settings.")

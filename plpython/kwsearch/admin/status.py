@@ -1,0 +1,69 @@
+"""kw_status: what is searched and indexed, why, and what to do about it."""
+
+from __future__ import annotations
+
+import json
+
+from ..catalog.cache import current_catalog
+from ..catalog.graph import has_index
+from ..catalog.model import Column, Table
+from ..quoting import literal
+from ..server import Server
+from ..types import Json
+from .indexes import wanted_indexes
+from .relations import function_name
+
+
+def status(server: Server, arguments: Json) -> str:
+    catalog, _ = current_catalog(server)
+    prefix = function_name(server, "kw_")
+    rows = []
+    for table in catalog.listed:
+        if table.skipped:
+            opt_in = f"SELECT {prefix}configure({literal(table.sql)}, searched => true);"
+            rows.append(
+                _row(table, None, False, table.skipped, None, opt_in if "on request" in table.skipped else None)
+            )
+            continue
+        indexed: dict[Column, bool] = {}
+        for want in wanted_indexes(table):
+            for column in want.columns:
+                indexed[column] = indexed.get(column, True) and has_index(table, want.test)
+        build = f"SELECT {prefix}index(ARRAY[{literal(table.sql)}]::regclass[]);"
+        reason, advice = _about(table, len(catalog.tables), prefix)
+        whole = all(indexed.values()) and table.kind not in "vf"
+        rows.append(_row(table, None, True, reason, whole, advice if all(indexed.values()) else build))
+        for column in table.columns.values():
+            reason = column.reason
+            if column.kind == "text" and table.row_security:
+                reason += "; row-level security keeps searches off its index"
+            elif column.kind == "text" and column not in indexed:
+                reason += "; cannot be indexed, so every search scans the table"
+            own = indexed.get(column, False if column.kind else None)
+            rows.append(
+                _row(table, column, bool(column.kind), reason, own, build if indexed.get(column) is False else None)
+            )
+    return json.dumps(rows)
+
+
+def _about(table: Table, tables: int, prefix: str) -> tuple[str, str | None]:
+    links = len({step.link for step in table.steps})
+    reason = f"{links} link{'s' * (links != 1)}"
+    if table.row_security:
+        reason += "; row-level security applies to you, so every search scans it"
+    if table.kind in "vf":
+        reason += "; it can have no index, so every search scans it"
+    return reason, f"SELECT * FROM {prefix}suggest_links();" if not links and tables > 1 else None
+
+
+def _row(
+    table: Table, column: Column | None, searched: bool, reason: str, indexed: bool | None, advice: str | None
+) -> Json:
+    return {
+        "table_name": table.sql,
+        "column_name": column.name if column else None,
+        "searched": searched,
+        "reason": reason,
+        "indexed": indexed,
+        "advice": advice,
+    }

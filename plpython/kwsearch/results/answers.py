@@ -1,0 +1,142 @@
+"""Writes answers as JSON objects with the columns of kw_search."""
+
+from __future__ import annotations
+
+import json
+from json.encoder import encode_basestring as string
+
+from ..catalog.model import Table
+from ..networks.shape import CandidateNetwork, Shape
+from ..probes.top_k import Answer
+from ..quoting import identifier, literal
+from ..types import Row
+from .fetch import shorten
+from .page import Page
+
+_LONGEST_SUMMARY_PART = 60
+
+
+class RowText:
+    """All that is written about one row, whichever answers it is in."""
+
+    def __init__(self, page: Page, table: Table, row: Row) -> None:
+        fetched, label = page.rows[table, row], page.label(table, row)
+        matches = page.matches(table, row)
+        self.words = [(bit, alternative.shown) for bit, _, alternative in matches]
+        by_column: dict[str, dict[str, None]] = {}
+        for _, column, alternative in matches:
+            by_column.setdefault(column, {})[string(alternative.shown)] = None
+        matched = ",".join(f"{string(column)}:[{','.join(words)}]" for column, words in by_column.items())
+        self.json = (
+            f'{{"table":{string(table.sql)},"key":{fetched.key_json or "null"},"label":{string(label)},'
+            f'"row":{fetched.json},"matched":{{{matched}}},"link":'
+        )
+        self.identity = [
+            f".{value.compared[2:]} {value.equals} {literal(row[slot])}"
+            for slot, value in enumerate(table.values[: len(table.identity.slots)])
+        ]
+        self.summary = ""
+        if matches or not _only_links(table):
+            self.summary = table.display + (f": {shorten(label, _LONGEST_SUMMARY_PART)}" if label else "")
+            labelled = {column.name for column in table.labels or table.texts[:1]} | {
+                key.name for key in table.primary_key
+            }
+            if others := [name for name in by_column if name in table.columns and name not in labelled]:
+                values = json.loads(fetched.json, parse_float=str, parse_int=str)
+                shown = (
+                    f"{name}: {shorten(_one_line(values[name]), _LONGEST_SUMMARY_PART)}"
+                    for name in others
+                    if name in values
+                )
+                self.summary += f" ({', '.join(shown)})"
+
+
+class ShapeText:
+    def __init__(self, shape: Shape) -> None:
+        self.order = list(shape.walk())
+        self.links = {0: "null"}
+        for node, (earlier, step) in enumerate(shape.edges, 1):
+            link = step.link
+            own, other = (
+                (link.parent_columns, link.child_columns)
+                if step.to_parent
+                else (link.child_columns, link.parent_columns)
+            )
+            self.links[node] = json.dumps(
+                {
+                    "to": self.order.index(earlier),
+                    "direction": "referenced_by" if step.to_parent else "references",
+                    "name": link.name,
+                    "columns": [column.name for column in own],
+                    "to_columns": [column.name for column in other],
+                }
+            )
+        self.aliases = [f"t{self.order.index(node) + 1}" for node in range(shape.size)]
+        columns, seen = [], []
+        for node in self.order:
+            table = shape.tables[node]
+            seen.append(table.name)
+            prefix = table.name + (str(seen.count(table.name)) if seen.count(table.name) > 1 else "")
+            for column in table.columns.values():
+                if not column.secret:
+                    name = f"{prefix}.{column.name}" if shape.size > 1 else column.name
+                    if len(name.encode()) > 63:
+                        name = f"{self.aliases[node]}.{column.number}"
+                    columns.append(f"{self.aliases[node]}.{column.quoted} AS {identifier(name)}")
+        self.select = f"SELECT {', '.join(columns)} FROM {shape.joined(self.aliases.__getitem__)} WHERE "
+
+
+def answer_objects(page: Page, extra: str = "") -> list[str]:
+    """`extra` is more members for each object, each followed by a comma."""
+    search = page.search
+    rows = {pair: RowText(page, *pair) for pair in page.rows}
+    networks: dict[CandidateNetwork, str] = {}
+    objects = []
+    for rank, answer in enumerate(page.answers, page.first_rank):
+        search.context.clock.check()
+        network, shape = answer.network, answer.network.shape
+        if network not in networks:
+            networks[network] = string(network.show(search.query.show))
+        text = _shape_text(shape)
+        own = [rows[shape.tables[node], answer.rows[node]] for node in text.order]
+        tuples = ",".join([f"{row.json}{text.links[node]}}}" for node, row in zip(text.order, own)])
+        summary = " — ".join([row.summary for row in own if row.summary])
+        words = dict(sorted({word for row in own for word in row.words}, reverse=True))
+        objects.append(
+            f'{{{extra}"rank":{rank},"score":{answer.score!r},"summary":{string(summary)},"network":{networks[network]},'
+            f'"size":{answer.size},"matched":{string(" ".join(reversed(words.values())))},'
+            f'"timed_out":{"true" if search.timed_out else "false"},"tuples":[{tuples}],'
+            f'"sql":{string(text.select + _where(answer, text, own))}}}'
+        )
+    return objects
+
+
+def _shape_text(shape: Shape) -> ShapeText:
+    if ShapeText not in shape.memo:
+        shape.memo[ShapeText] = ShapeText(shape)
+    text: ShapeText = shape.memo[ShapeText]
+    return text
+
+
+def _where(answer: Answer, text: ShapeText, own: list[RowText]) -> str:
+    tests = []
+    for node, row in zip(text.order, own):
+        table, alias = answer.network.shape.tables[node], text.aliases[node]
+        if table.known_by_content:
+            tests.append(f"{table.digest(alias)} = {literal(answer.rows[node][0])}")
+        else:
+            tests += [alias + test for test in row.identity]
+    return " AND ".join(tests)
+
+
+def _only_links(table: Table) -> bool:
+    """A table that is there to join others, and has nothing to say in a summary."""
+    if table.labels:
+        return False
+    if table.primary_key:
+        return all(key.in_foreign_key for key in table.primary_key)
+    return sum(step.to_parent for step in table.steps) > 1
+
+
+def _one_line(value: object) -> str:
+    return " ".join((value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)).split())

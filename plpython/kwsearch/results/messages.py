@@ -1,0 +1,51 @@
+"""Tells the user what a search did that was not asked for. Only names that the role may read appear."""
+
+from __future__ import annotations
+
+from ..catalog.model import Table
+from ..search import Search
+
+_MOST_TABLES_NAMED = 3
+
+
+def report(search: Search) -> None:
+    server = search.context.server
+    if search.holdings.sources and (unindexed := [table for table in search.holdings.sources if _lacks_index(table)]):
+        named = ", ".join(table.display for table in unindexed[:_MOST_TABLES_NAMED])
+        more = f" and {len(unindexed) - _MOST_TABLES_NAMED} more" if len(unindexed) > _MOST_TABLES_NAMED else ""
+        server.notice(
+            f"scanned {named}{more} for want of an index; SELECT kw_index() makes searches much faster",
+            "kw_index_sql() gives the same indexes as statements that do not block writers.",
+        )
+    for line in changes(search):
+        server.notice(line)
+    if search.timed_out:
+        server.warning(
+            f"the time limit of {search.request.timeout_ms} ms ended the search, so better answers may exist",
+            "Raise timeout_ms, use fewer or rarer words, or call kw_search_forms to see what was left unexplored.",
+            search.timeout_detail,
+        )
+
+
+def changes(search: Search) -> list[str]:
+    """Under auto: the words that were replaced or dropped."""
+    if search.request.semantics != "auto" or not search.prepared:
+        return []
+    query = search.query
+    lines = [
+        f'no row holds "{term.shown}"; searched for "{" ".join(new.shown for new in instead)}" instead'
+        for term, instead in search.repairs
+    ]
+    if search.ranked:
+        if dropped := query.content & ~search.terms:
+            found = "no row holds" if search.read_whole else "the time ran out before any row was found with"
+            lines.append(f'{found} "{query.show(dropped)}"; dropped it from the search')
+        if lacking := search.terms & ~search.ranked[0][0].termset:
+            lines.append(f'found no answer with every word; the first one drops "{query.show(lacking)}"')
+    return lines
+
+
+def _lacks_index(table: Table) -> bool:
+    if table.row_security or table.kind in "vf":
+        return False
+    return any(column.kind == "text" and column.indexable and not column.indexed for column in table.texts)

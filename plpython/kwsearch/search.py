@@ -1,0 +1,231 @@
+"""One search, stage by stage: terms, tuple-sets, then jobs for an executor until the semantics are satisfied."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+
+from .catalog.model import Table
+from .context import Context
+from .errors import OutOfTime
+from .executors.job import Job
+from .networks.paths import SchemaGraph
+from .networks.source import Goal, Materials, NetworkSource
+from .probes.prober import Prober
+from .probes.top_k import Answer, TopK
+from .query.terms import MOST_WORDS, Alternative, Query, Term, read_terms
+from .ranking.base import Ranking
+from .request import Request
+from .tuplesets.holdings import Holdings
+from .types import Any
+
+USUAL_SIZE = 5
+RAISED_SIZE = 8
+
+# Shares of the time limit: to read tuple-sets, to wait before partial answers are put by, and to find those.
+_READING = 0.8
+_PATIENCE = 0.6
+_STANDBY = 0.2
+# Fetching the winners comes after the deadline, so a long page moves the deadline up.
+_MS_TO_FETCH_AN_ANSWER = 0.15
+
+# Modules are imported on first use.
+_RANKINGS = {"default": "DefaultRanking", "discover2": "Discover2Ranking", "spark": "SparkRanking"}
+_GENERATORS = {"match": "MatchNetworks", "matcngen": "matcngen_networks", "discover": "discover_networks"}
+_loaded: dict[str, Any] = {}
+
+
+def _load(folder: str, module: str, name: str) -> Any:
+    if module + name not in _loaded:
+        _loaded[module + name] = getattr(import_module(f".{folder}.{module}", __package__), name)
+    return _loaded[module + name]
+
+
+class Search:
+    query: Query
+    holdings: Holdings
+    ranking: Ranking
+    prober: Prober
+
+    def __init__(self, context: Context, request: Request, target: Table | None = None) -> None:
+        self.context = context
+        self.request = request
+        self.target = target  # rank this table's rows, not answers
+        self.generate: Callable[[Materials, Goal], NetworkSource] = _load(
+            "networks", request.options["generator"], _GENERATORS[request.options["generator"]]
+        )
+        self.ranked: list[tuple[Answer, Any]] = []  # the skipped answers too
+        self.timed_out = False
+        self.timeout_detail: str | None = None
+        self.prepared = False
+        self.read_whole = False  # no time limit cut the tuple-sets short
+        self.terms = 0  # the content terms that some row holds
+        self.repairs: list[tuple[Term, list[Term]]] = []
+        self.jobs: list[Job] = []
+        self.stage_ms: dict[str, float] = {}
+        self._wanted = request.k + request.skip
+        self._essential = 0
+        self._tops: list[TopK] = []
+        self._standby: list[tuple[Answer, Any]] = []
+        self._stage_started = 0.0
+        fetching = request.k * _MS_TO_FETCH_AN_ANSWER / request.timeout_ms if request.timeout_ms else 0
+        self._share = 1 - min(fetching, 0.4)
+        self._stage("catalog")
+
+    def run(self) -> None:
+        if self.within_time(self.prepare) and self.terms:
+            self.within_time(self.execute)
+        self.collect()
+
+    def within_time(self, work: Callable[[], None]) -> bool:
+        try:
+            work()
+        except OutOfTime as error:
+            self.timed_out, self.timeout_detail = True, self.timeout_detail or error.detail
+            return False
+        return True
+
+    def prepare(self) -> None:
+        """Read the words and find their tuple-sets."""
+        context, options = self.context, self.request.options
+        terms = read_terms(self.request.query, context.catalog, context.lexicon)
+        if self.target:
+            terms.append(Term([Alternative("", [])]))
+            terms[-1].anchor = self.target
+        ranking_class = _load("ranking", options["ranking"], _RANKINGS[options["ranking"]])
+        every_row = ranking_class.reads_every_row or options["generator"] == "discover"
+        context.clock.allow(_READING * self._share)
+        self.query = Query(terms, context.catalog, context.lexicon)
+        self.holdings = Holdings(context, self.query, every_row)
+        self._stage("words")
+        self.read_whole = self.within_time(lambda: self._read(every_row))
+        context.clock.allow(self._share)
+
+        self._essential = sum(term.bit for term in self.query.terms if term.anchor)
+        self.terms = self.query.content & self.holdings.held()
+        if self.terms == self._essential or (self.request.semantics == "all" and self.terms != self.query.content):
+            self.terms = 0
+        self.ranking = ranking_class(context, self.holdings, self.terms, options)
+        if self.terms:
+            self.holdings.make_tuple_sets(self.ranking, count=self.read_whole)
+        self.prober = Prober(context, self.holdings, self.ranking, self.request.semantics == "all")
+        self.prepared = True
+        self._stage("tuple-sets")
+
+    def execute(self) -> None:
+        semantics = self.request.semantics
+        most_missing = (self.terms & ~self._essential).bit_count() - 1
+        if semantics != "all" and most_missing:
+            self.context.clock.set_alarm(_PATIENCE * self._share, self._put_by_partial_answers)
+        top = self._new_top(self.terms.bit_count())
+        for sizes in self.size_stages():
+            self._run_job(Goal(self.terms, 0, sizes, self._essential), top)
+            if len(top):
+                break
+        for missing in range(1, most_missing + 1) if semantics != "all" else ():
+            if semantics == "auto" and len(top):
+                break
+            if self.ranking.words_first:
+                if sum(len(list(done.ranked())) for done in self._tops) >= self._wanted:
+                    break
+                top = self._new_top(self.terms.bit_count() - missing)
+            self._run_job(Goal(self.terms, missing, range(1, sizes.stop), self._essential), top)
+
+    def collect(self) -> None:
+        """Settle the result, from whatever there was time for."""
+        self.context.clock.stop()
+        found = [pair for top in self._tops for pair in top.ranked()]
+        if self.timed_out and (self.request.semantics == "any" or not found):
+            found += self._standby
+        listed: dict[object, tuple[Answer, Any]] = {}
+        for answer, identity in found:
+            listed.setdefault(identity, (answer, identity))
+        self.ranked = list(listed.values())[: self._wanted]
+        if self.timed_out:
+            self.ranked.sort(key=lambda pair: -pair[0].score)
+        self._stage("networks and probes")
+
+    def size_stages(self) -> Iterator[range]:
+        """The sizes to try in turn, while no answer holds every word."""
+        if self.request.max_size:
+            yield range(1, self.request.max_size + 1)
+            return
+        yield range(1, USUAL_SIZE + 1)
+        if self.terms.bit_count() > 1:
+            yield from (range(size, size + 1) for size in range(USUAL_SIZE + 1, RAISED_SIZE + 1))
+
+    def materials(self) -> Materials:
+        context = self.context
+        graph = SchemaGraph.of(context.catalog, context.schemas)
+        return Materials(graph, self.holdings.tuple_sets, self.ranking, context.clock.check)
+
+    def _read(self, every_row: bool) -> None:
+        if not any(term.bit & self.query.content and not term.anchor for term in self.query.terms):
+            return
+        self.holdings.take_census()
+        self.holdings.read()
+        lost = self.query.content & ~self.holdings.held()
+        if not lost or self.request.semantics != "auto":
+            return
+        repair = _load("tuplesets", "typos", "repair")
+        terms: list[Term] = []
+        for term in self.query.terms:
+            instead = repair(self.context, term) if term.bit & lost else None
+            if (
+                instead
+                and len(self.query.terms) + sum(len(new) - 1 for _, new in self.repairs) + len(instead) <= MOST_WORDS
+            ):
+                self.repairs.append((term, instead))
+                terms += instead
+            else:
+                terms.append(term)
+        if self.repairs:
+            self.query = Query(terms, self.context.catalog, self.context.lexicon)
+            self.holdings = Holdings(self.context, self.query, every_row)
+            self.holdings.take_census()
+            self.holdings.read()
+
+    def _new_top(self, terms_held: int) -> TopK:
+        """Answers with fewer words are ranked apart, after those with more."""
+        earlier = [pair for top in self._tops for pair in top.ranked()]
+        # With a target, rows that were listed already may turn up again.
+        room = self._wanted - (0 if self.target else len(earlier))
+        top = TopK(room, self.ranking, self.request.options["cutoff"], self.target)
+        if earlier:
+            top.cut_against(earlier[0][0], terms_held)
+        self._tops.append(top)
+        return top
+
+    def _run_job(self, goal: Goal, top: TopK) -> None:
+        job = Job(self.context, self.generate(self.materials(), goal), self.prober, goal, top)
+        self.jobs.append(job)
+        _load("executors", self.request.options["algorithm"], "execute")(job)
+
+    def _put_by_partial_answers(self) -> None:
+        """The words may not connect in time. Find answers with fewer of them, small ones first, then carry on."""
+        if any(map(len, self._tops)) and self.request.semantics == "auto":
+            return
+        clock = self.context.clock
+        used = clock.share_used()
+        clock.allow(min(used + _STANDBY, (used + self._share) / 2), statements_too=False)
+        most_missing = (self.terms & ~self._essential).bit_count() - 1
+        try:
+            for size in range(1, (self.request.max_size or USUAL_SIZE) + 1):
+                for missing in range(1, most_missing + 1):
+                    top = TopK(self._wanted, self.ranking, self.request.options["cutoff"], self.target)
+                    goal = Goal(self.terms, missing, range(1, size + 1), self._essential)
+                    job = Job(self.context, self.generate(self.materials(), goal), self.prober, goal, top)
+                    try:
+                        _load("executors", "global_pipelined", "execute")(job)
+                    finally:
+                        if len(top) and (missing < most_missing or not self._standby):
+                            self._standby, most_missing = list(top.ranked()), missing
+                    if len(top):
+                        break
+        except OutOfTime:
+            pass
+        clock.allow(self._share, statements_too=False)
+
+    def _stage(self, name: str) -> None:
+        now = self.context.clock.elapsed_ms()
+        self.stage_ms[name], self._stage_started = now - self._stage_started, now
