@@ -65,12 +65,12 @@ class Search:
         self.stage_ms: dict[str, float] = {}
         self._wanted = request.k + request.skip
         self._essential = 0
-        self._tops: list[TopK] = []
+        self.tops: list[TopK] = []
         self._standby: list[tuple[Answer, Any]] = []
         self._stage_started = 0.0
         fetching = request.k * _MS_TO_FETCH_AN_ANSWER / request.timeout_ms if request.timeout_ms else 0
         self._share = 1 - min(fetching, 0.4)
-        self._stage("catalog")
+        self.end_stage("catalog")
 
     def run(self) -> None:
         if self.within_time(self.prepare) and self.terms:
@@ -97,7 +97,7 @@ class Search:
         context.clock.allow(_READING * self._share)
         self.query = Query(terms, context.catalog, context.lexicon)
         self.holdings = Holdings(context, self.query, every_row)
-        self._stage("words")
+        self.end_stage("words")
         self.read_whole = self.within_time(lambda: self._read(every_row))
         context.clock.allow(self._share)
 
@@ -110,7 +110,7 @@ class Search:
             self.holdings.make_tuple_sets(self.ranking, count=self.read_whole)
         self.prober = Prober(context, self.holdings, self.ranking, self.request.semantics == "all")
         self.prepared = True
-        self._stage("tuple-sets")
+        self.end_stage("tuple-sets")
 
     def execute(self) -> None:
         semantics = self.request.semantics
@@ -126,7 +126,7 @@ class Search:
             if semantics == "auto" and len(top):
                 break
             if self.ranking.words_first:
-                if sum(len(list(done.ranked())) for done in self._tops) >= self._wanted:
+                if sum(len(list(done.ranked())) for done in self.tops) >= self._wanted:
                     break
                 top = self._new_top(self.terms.bit_count() - missing)
             self._run_job(Goal(self.terms, missing, range(1, sizes.stop), self._essential), top)
@@ -134,7 +134,7 @@ class Search:
     def collect(self) -> None:
         """Settle the result, from whatever there was time for."""
         self.context.clock.stop()
-        found = [pair for top in self._tops for pair in top.ranked()]
+        found = [pair for top in self.tops for pair in top.ranked()]
         if self.timed_out and (self.request.semantics == "any" or not found):
             found += self._standby
         listed: dict[object, tuple[Answer, Any]] = {}
@@ -143,7 +143,7 @@ class Search:
         self.ranked = list(listed.values())[: self._wanted]
         if self.timed_out:
             self.ranked.sort(key=lambda pair: -pair[0].score)
-        self._stage("networks and probes")
+        self.end_stage("networks and probes")
 
     def size_stages(self) -> Iterator[range]:
         """The sizes to try in turn, while no answer holds every word."""
@@ -187,13 +187,13 @@ class Search:
 
     def _new_top(self, terms_held: int) -> TopK:
         """Answers with fewer words are ranked apart, after those with more."""
-        earlier = [pair for top in self._tops for pair in top.ranked()]
+        earlier = [pair for top in self.tops for pair in top.ranked()]
         # With a target, rows that were listed already may turn up again.
         room = self._wanted - (0 if self.target else len(earlier))
         top = TopK(room, self.ranking, self.request.options["cutoff"], self.target)
         if earlier:
             top.cut_against(earlier[0][0], terms_held)
-        self._tops.append(top)
+        self.tops.append(top)
         return top
 
     def _run_job(self, goal: Goal, top: TopK) -> None:
@@ -203,7 +203,7 @@ class Search:
 
     def _put_by_partial_answers(self) -> None:
         """The words may not connect in time. Find answers with fewer of them, small ones first, then carry on."""
-        if any(map(len, self._tops)) and self.request.semantics == "auto":
+        if any(map(len, self.tops)) and self.request.semantics == "auto":
             return
         clock = self.context.clock
         used = clock.share_used()
@@ -226,6 +226,6 @@ class Search:
             pass
         clock.allow(self._share, statements_too=False)
 
-    def _stage(self, name: str) -> None:
+    def end_stage(self, name: str) -> None:
         now = self.context.clock.elapsed_ms()
         self.stage_ms[name], self._stage_started = now - self._stage_started, now

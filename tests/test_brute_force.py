@@ -1,0 +1,106 @@
+"""The engine against a brute-force search, on seeded random databases."""
+
+import pytest
+
+from fixtures.random_database import WORDS, RandomDatabase, tags
+from fixtures.searching import search, shrink_limits
+
+EVERYTHING = {"k": 10_000, "timeout_ms": 0, "options": {"cutoff": 0}}
+
+# The second and third send a few rows down the paths for common words, long cursors and large joins.
+LIMITS = [
+    {},
+    {"RARE": 1, "_FIRST_PAGE": 2, "_FIRST_BATCH": 1, "_FEW_ROWS": 0, "_SMALL_TUPLE_SET": 1, "_AT_A_TIME": 2},
+    {"RARE": 0, "_MOST_BRANCHES": 3, "_LARGEST_HOP": 2, "_WORTH_TURNING": 1, "_WORTH_OPENING": 2, "_FEW_ROWS": 2},
+]
+
+
+def random_database(db, seed, **more):
+    data = RandomDatabase(db, seed, **more)
+    if seed % 4:
+        db.execute("SELECT kw_index()")
+    if limits := LIMITS[seed % 3]:
+        shrink_limits(db, **limits)
+    return data
+
+
+def listing(answers):
+    return [(tags(answer), answer.score) for answer in answers]
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_answers_are_those_of_brute_force(db, seed):
+    data = random_database(db, seed)
+    for _ in range(3):
+        words, max_size = data.query(1, 4), data.random.randint(2, 5)
+        for semantics in ("all", "any", "auto"):
+            expected = data.answers(words, semantics, max_size)
+            answers = search(db, " ".join(words), semantics=semantics, max_size=max_size, **EVERYTHING)
+            assert {tags(answer): set(answer.matched.split()) for answer in answers} == expected
+            assert len(answers) == len(expected)
+            assert [answer.rank for answer in answers] == list(range(1, len(answers) + 1))
+            order = [(len(answer.matched.split()), answer.score) for answer in answers]
+            assert order == sorted(order, reverse=True)
+
+
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_pages_are_slices_of_the_whole_list(db, seed):
+    data = random_database(db, seed, rows=(8, 14))
+    for _ in range(3):
+        query, semantics = " ".join(data.query(1, 3)), data.random.choice(["all", "any", "auto"])
+        uncut = search(db, query, semantics=semantics, max_size=4, **EVERYTHING)
+        for cutoff in (0, 0.05, 0.6):
+            whole = [a for a in uncut if a.size <= uncut[0].size or a.score >= cutoff * uncut[0].score]
+            for k, skip in ((1, 0), (3, 0), (4, 3), (10, 7), (10_000, 0)):
+                page = search(db, query, k=k, skip=skip, semantics=semantics, max_size=4, options={"cutoff": cutoff})
+                assert listing(page) == listing(whole[skip : skip + k])
+                assert [answer.rank for answer in page] == list(range(skip + 1, skip + len(page) + 1))
+
+
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_indexes_change_neither_answers_nor_scores(db, seed):
+    data = RandomDatabase(db, seed, rows=(6, 12))
+    shrink_limits(db, **LIMITS[seed % 3])
+    queries = [" ".join(data.query(1, 3)) for _ in range(4)]
+    scanned = [listing(search(db, query, k=30, max_size=4)) for query in queries]
+    db.execute("SELECT kw_index()")
+    assert [listing(search(db, query, k=30, max_size=4)) for query in queries] == scanned
+    assert any(scanned)
+
+
+@pytest.mark.parametrize("seed", range(300, 312))
+def test_exclusion_and_tables(db, seed):
+    data = random_database(db, seed)
+    for _ in range(3):
+        words = data.query(1, 3)
+        excluded = data.random.choice([word for word in WORDS if word not in words])
+        answers = search(db, f"{' '.join(words)} -{excluded}", semantics="any", max_size=4, **EVERYTHING)
+        assert set(map(tags, answers)) == set(data.answers(words, "any", 4, excluded=[excluded]))
+        tables = data.random.sample(data.tables, 2)
+        answers = search(db, " ".join(words), semantics="any", max_size=4, tables=tables, **EVERYTHING)
+        assert set(map(tags, answers)) == set(data.answers(words, "any", 4, tables=tables))
+
+
+@pytest.mark.parametrize("seed", range(400, 406))
+def test_size_is_raised_only_until_an_answer_holds_every_word(db, seed):
+    data = random_database(db, seed, rows=(3, 5))
+    for _ in range(4):
+        words = data.query(3, 5)
+        expected = next(filter(None, (data.answers(words, "all", size) for size in range(5, 9))), {})
+        assert set(map(tags, search(db, " ".join(words), semantics="all", **EVERYTHING))) == set(expected)
+
+
+@pytest.mark.parametrize("seed", range(500, 506))
+def test_each_answer_has_sql_that_returns_it_and_links_that_hold(db, seed):
+    data = random_database(db, seed)
+    answers = search(db, " ".join(data.query(3, 3)), semantics="any", k=25)
+    assert answers
+    for answer in answers:
+        cursor = db.execute(answer.sql)
+        (row,) = cursor.fetchall()
+        assert {value for value, column in zip(row, cursor.description) if column.name.endswith("tag")} == tags(answer)
+        assert answer.tuples[0]["link"] is None
+        for own in answer.tuples[1:]:
+            link = own["link"]
+            other = answer.tuples[link["to"]]
+            assert [own["row"][name] for name in link["columns"]] == [other["row"][name] for name in link["to_columns"]]
