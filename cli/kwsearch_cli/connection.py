@@ -5,7 +5,7 @@ import getpass
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import psycopg
 from psycopg import sql
@@ -17,7 +17,7 @@ from .terminal import report
 CREATE_CURE = "As a superuser, in this database: CREATE EXTENSION kwsearch CASCADE;"
 
 # What the extension raises for a bad argument or a limit, and the server for a bad table name or a huge number.
-BAD_ARGUMENT = {"22023", "54000", "42P01", "42602", "3F000", "22003"}
+BAD_ARGUMENT = {"22023", "54000", "42P01", "42601", "42602", "3F000", "22003"}
 
 
 @dataclass
@@ -62,13 +62,19 @@ class Target:
         return parameters | {"client_encoding": "UTF8", "fallback_application_name": "kwsearch"}
 
 
+class Notice(NamedTuple):
+    severity: str
+    message: str
+    hint: str | None
+
+
 class Database:
     """A connection to a database that has the extension."""
 
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
         self.connection = connection
         found = connection.execute(
-            "SELECT n.nspname, e.extversion FROM pg_catalog.pg_extension e"
+            "SELECT n.nspname FROM pg_catalog.pg_extension e"
             " JOIN pg_catalog.pg_namespace n ON n.oid = e.extnamespace WHERE e.extname = 'kwsearch'"
         ).fetchone()
         if not found:
@@ -77,8 +83,7 @@ class Database:
                 f"{CREATE_CURE}\nIf that fails, kwsearch status says why.",
             )
         self.schema: str = found[0]
-        self.version: str = found[1]
-        self._notices: list[tuple[str, str, str | None]] = []
+        self.notices: list[Notice] = []
         connection.add_notice_handler(self._keep_notice)
 
     def function(self, name: str) -> sql.Identifier:
@@ -86,14 +91,14 @@ class Database:
         return sql.Identifier(self.schema, name)
 
     def report_notices(self) -> None:
-        """Writes out, once each, the server's messages since the last call."""
-        for notice in dict.fromkeys(self._notices):
+        """Writes out the server's messages since the last call."""
+        for notice in self.notices:
             report(*notice)
-        self._notices.clear()
+        self.notices.clear()
 
     def _keep_notice(self, notice: psycopg.errors.Diagnostic) -> None:
         severity = (notice.severity_nonlocalized or "notice").lower()
-        self._notices.append((severity, notice.message_primary or "", notice.message_hint))
+        self.notices.append(Notice(severity, notice.message_primary or "", notice.message_hint))
 
 
 def as_failure(error: psycopg.Error) -> Failure:

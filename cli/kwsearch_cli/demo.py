@@ -17,7 +17,8 @@ from .terminal import printable
 from .throwaway import ThrowawayCluster, throwaway_cluster
 
 BIBLIOGRAPHY = Path(__file__).with_name("bibliography.sql")
-QUERIES = ["dewitt widom", "zurich keyword search", "widom streams", "tanaka papers"]
+# Each with its k, so that the whole demo fits on a screen or two.
+SEARCHES = [("dewitt widom", 10), ("zurich keyword search", 1), ("widom streams", 2), ("lindqvist robot*", 1)]
 
 
 def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCode:
@@ -30,11 +31,11 @@ def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCo
             database = Database(connection)
             print("Building the indexes: SELECT kw_index();", flush=True)
             connection.execute(sql.SQL("SELECT {}()").format(database.function("kw_index")))
-            database.report_notices()
-            for query in queries or ([] if load else QUERIES):
-                call = sql.SQL("SELECT * FROM kw_search({}, 10);").format(query).as_string(connection)
+            database.notices.clear()
+            for query, k in [(query, 10) for query in queries] or ([] if load else SEARCHES):
+                call = sql.SQL("SELECT * FROM kw_search({}, {});").format(query, k).as_string(connection)
                 print(f"\n{printable(call)}\n", flush=True)
-                show_tree(database, Search(query))
+                show_tree(database, Search(query, {"k": k}))
         if _in_foreground():
             words = "some words" if load else "okafor joins"
             print(f"\nYour turn. Try this, and leave with \\q:\n  SELECT rank, summary FROM kw_search('{words}');\n")

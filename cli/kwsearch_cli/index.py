@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import psycopg
 from psycopg import sql
-from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from .connection import Database, Target, as_failure, open_database
+from .console import Console
 from .errors import ExitCode, Failure
 from .terminal import count, printable, report
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import psycopg
 from psycopg import sql
-from rich.console import Console
 from rich.text import Text
 
 from . import payload
 from .connection import CREATE_CURE, Database, Target, translated_errors
+from .console import Console
 from .errors import ExitCode
 from .postgres import OLDEST_MAJOR, plpython_cure
 from .terminal import count, printable
@@ -28,14 +28,14 @@ class Finding:
 
 
 def status(target: Target, columns: bool) -> ExitCode:
-    console = Console(soft_wrap=True)
+    console = Console()
     outcome = ExitCode.OK
     with translated_errors(), target.connect() as connection:
         for finding in _findings(connection, columns):
             level = (f"{finding.level:<6}", STYLES[finding.level])
-            console.print(Text.assemble(level, f"{finding.subject:<11}", printable(finding.fact)))
+            console.print(Text.assemble(level, f"{finding.subject:<11}", printable(finding.fact)), soft_wrap=True)
             for line in finding.cure.split("\n") if finding.cure else ():
-                console.print(Text(f"{'':<17}{printable(line)}", "bold"))
+                console.print(Text(f"{'':<17}{printable(line)}", "bold"), soft_wrap=True)
             if finding.level == "fault":
                 outcome = ExitCode.NEGATIVE
     return outcome
@@ -52,6 +52,8 @@ def _findings(connection: psycopg.Connection[Any], columns: bool) -> Iterator[Fi
     else:
         cure = plpython_cure(connection.info.server_version // 10000)
         yield Finding("fault", "PL/Python", "not installed on the server", cure)
+    if "kwsearch" not in on_disk and _finds_control_file(connection):
+        on_disk["kwsearch"] = created.get("kwsearch") or payload.version()
     yield _check_extension(created.get("kwsearch"), on_disk.get("kwsearch"))
     if "kwsearch" in created:
         yield from _check_indexes(Database(connection), columns)
@@ -73,6 +75,15 @@ def _check_server(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
         yield Finding("ok", "database", database)
     else:
         yield Finding("fault", "database", database, "Restore a dump of it into a database with ENCODING 'UTF8'.")
+
+
+def _finds_control_file(connection: psycopg.Connection[Any]) -> bool:
+    """pg_available_extensions leaves out what Debian's server finds through extension_destdir, as in the demo."""
+    try:
+        connection.execute("SELECT FROM pg_catalog.pg_extension_update_paths('kwsearch')")
+    except (psycopg.errors.FeatureNotSupported, psycopg.errors.UndefinedFile):
+        return False
+    return True
 
 
 def _check_extension(created: str | None, on_disk: str | None) -> Finding:
@@ -105,15 +116,16 @@ def _check_indexes(database: Database, columns: bool) -> Iterator[Finding]:
             database.function("kw_status")
         )
     ).fetchall()
-    searched = [(table, indexed) for table, column, searched, _, indexed, _ in rows if searched and column is None]
-    missing = {table for table, _, searched, _, indexed, _ in rows if searched and indexed is False}
+    searched = [table for table, column, is_searched, *_ in rows if is_searched and column is None]
+    # A view is not indexed either, but nothing can be done about that.
+    missing = {table for table, *_, advice in rows if advice and "kw_index(" in advice}
     if missing:
         fact = f"missing on {len(missing)} of {count(len(searched), 'table')}, so searches are slow"
         yield Finding("fault", "indexes", fact, "Run: kwsearch index")
     else:
         yield Finding("ok", "indexes", f"in place on {count(len(searched), 'searched table')}")
     for table, column, is_searched, reason, _, advice in rows:
-        if columns or (advice and column is None):
+        if columns or (advice and column is None and table not in missing):
             name = table if column is None else f"{table}.{column}"
             fact = f"{name}: {'searched' if is_searched else 'not searched'}" + (f" ({reason})" if reason else "")
             yield Finding("note" if advice else "ok", "table" if column is None else "column", fact, advice)

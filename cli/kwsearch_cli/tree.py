@@ -14,6 +14,9 @@ from .terminal import printable
 # The arrow points along the foreign key: "→" is a row that the one above it refers to.
 ARROWS = {"referenced_by": "→", "references": "←"}
 
+# In place of a column, for a word that names the table.
+TABLE_NAME = "(table)"
+
 
 def draw_answer(rows: Sequence[Mapping[str, Any]], snippets: Sequence[tuple[str, str] | None], colour: bool) -> Tree:
     """`rows` is the answer's `tuples`. `snippets` has for each a column name and its HTML snippet, if known."""
@@ -31,19 +34,26 @@ def _describe(row: Mapping[str, Any], snippet: tuple[str, str] | None, colour: b
         line.append(f"{ARROWS[link['direction']]} ", "dim")
     line.append(printable(row["table"].removeprefix("public.")), "cyan")
     column, marked = snippet or (None, "")
-    label = row["label"] or ""
+    key = {name: _plain(value) for name, value in (row["key"] or {}).items()}
+    label = _without_key(row["label"] or "", key)
     marks_label = bool(marked) and html.unescape(re.sub("</?mark>", "", marked)) == label
     if label:
         line.append(": ").append(_highlight(marked, colour) if marks_label else _one_line(label))
-    if row["key"]:
-        key = ", ".join(f"{name}={_plain(value)}" for name, value in row["key"].items())
-        line.append(f"  ({_one_line(key)})", "dim")
+    if key:
+        line.append(_one_line(f"  ({', '.join(f'{name}={value}' for name, value in key.items())})"), "dim")
     if column and marked and not marks_label:
         line.append(f"\n  {printable(column)}: ", "dim").append(_highlight(marked, colour))
     for name, words in row["matched"].items():
         if name != column:
-            line.append(f"\n  {printable(name)} matches ", "dim").append(_mark(" ".join(words), colour))
+            place = "the table's name" if name == TABLE_NAME else printable(name)
+            line.append(f"\n  {place} matches ", "dim").append(_mark(" ".join(words), colour))
     return line
+
+
+def _without_key(label: str, key: Mapping[str, str]) -> str:
+    """The label of a row with no name starts with its key, as in "#3/5", and the line shows the key anyway."""
+    first, _, rest = label.partition(" ")
+    return rest if first.startswith("#") and set(first[1:].split("/")) <= set(key.values()) else label
 
 
 def _highlight(snippet: str, colour: bool) -> Text:
