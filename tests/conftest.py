@@ -1,1 +1,7 @@
-pytest_plugins = ["fixtures.cluster", "fixtures.databases", "fixtures.samples"]
+pytest_plugins = [
+    "fixtures.cluster",
+    "fixtures.databases",
+    "fixtures.bibliography",
+    "fixtures.installations",
+    "fixtures.samples",
+]
