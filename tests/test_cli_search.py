@@ -41,6 +41,14 @@ def test_a_match_outside_the_label_is_shown_with_its_column(search):
     assert "city: «Zürich»" in search("zurich").stdout
 
 
+def test_matches_in_several_columns_of_a_row(db, search_db):
+    db.execute("CREATE TABLE member (id int PRIMARY KEY, first_name text, last_name text, hobby text, town text)")
+    db.execute("INSERT INTO member VALUES (1, 'Zoë', 'O''Hara', 'chess & go', 'Århus')")
+    lines = search_db("zoe hara chess arhus member").stdout.splitlines()
+    assert lines[1] == "member: «Zoë» O'«Hara»  (id=1)"
+    assert set(lines[2:]) == {"  hobby: «chess» & go", "  town matches «arhus»", "  the table's name matches «member»"}
+
+
 def test_a_terminal_gets_colour_unless_told_otherwise(cluster, bibliography):
     command = [*COMMAND, "search", "-d", cluster.dsn(bibliography), "widom"]
     assert "\x1b[1;33mWidom\x1b[0m" in on_terminal(*command).read()

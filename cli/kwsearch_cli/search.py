@@ -67,7 +67,7 @@ def show_tree(database: Database, request: Search) -> ExitCode:
         columns = "rank, score, position, label, column_name, snippet"
         flat = request.run(database, "kw_search_rows", columns, snippet="html").fetchall() if answers else []
         database.notices = notices
-    # Where a time limit made the two runs differ, a row finds no snippet here and lists its words instead.
+    # Where a time limit made the two runs differ, a row finds no snippet here, and is marked less exactly.
     snippets = {row[:4]: row[4:] for row in flat if row[5]}
     console = Console()
     for rank, score, rows in answers:

@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from rich.text import Text
@@ -17,6 +17,9 @@ ARROWS = {"referenced_by": "→", "references": "←"}
 # In place of a column, for a word that names the table.
 TABLE_NAME = "(table)"
 
+TAG = re.compile("</?mark>")
+LONGEST_VALUE = 160
+
 
 def draw_answer(rows: Sequence[Mapping[str, Any]], snippets: Sequence[tuple[str, str] | None], colour: bool) -> Tree:
     """`rows` is the answer's `tuples`. `snippets` has for each a column name and its HTML snippet, if known."""
@@ -29,25 +32,46 @@ def draw_answer(rows: Sequence[Mapping[str, Any]], snippets: Sequence[tuple[str,
 
 
 def _describe(row: Mapping[str, Any], snippet: tuple[str, str] | None, colour: bool) -> Text:
+    key = {name: _plain(value) for name, value in (row["key"] or {}).items()}
+    label = _without_key(row["label"] or "", key)
+    below = Text()
+    in_label: dict[str, str] = {}
+    for name, words in row["matched"].items():
+        marked = snippet[1] if snippet and snippet[0] == name else _mark_literally(row["row"].get(name), words)
+        text = html.unescape(TAG.sub("", marked or ""))
+        if not marked:
+            place = "the table's name" if name == TABLE_NAME else printable(name)
+            below.append(f"\n  {place} matches ", "dim").append(_mark(" ".join(words), colour))
+        elif f" {text} " in f" {label} ":
+            in_label[text] = marked
+        else:
+            below.append(f"\n  {printable(name)}: ", "dim").append(_highlight(marked, colour))
+
     line = Text()
     if link := row["link"]:
         line.append(f"{ARROWS[link['direction']]} ", "dim")
     line.append(printable(row["table"].removeprefix("public.")), "cyan")
-    column, marked = snippet or (None, "")
-    key = {name: _plain(value) for name, value in (row["key"] or {}).items()}
-    label = _without_key(row["label"] or "", key)
-    marks_label = bool(marked) and html.unescape(re.sub("</?mark>", "", marked)) == label
     if label:
-        line.append(": ").append(_highlight(marked, colour) if marks_label else _one_line(label))
+        # A label may be made of several columns, such as a first and a last name.
+        parts = _split_at(label, in_label)
+        line.append(": ").append(_highlight("".join(in_label.get(part, html.escape(part)) for part in parts), colour))
     if key:
         line.append(_one_line(f"  ({', '.join(f'{name}={value}' for name, value in key.items())})"), "dim")
-    if column and marked and not marks_label:
-        line.append(f"\n  {printable(column)}: ", "dim").append(_highlight(marked, colour))
-    for name, words in row["matched"].items():
-        if name != column:
-            place = "the table's name" if name == TABLE_NAME else printable(name)
-            line.append(f"\n  {place} matches ", "dim").append(_mark(" ".join(words), colour))
-    return line
+    return line.append(below)
+
+
+def _mark_literally(value: object, words: Collection[str]) -> str | None:
+    """The server gives one snippet for a row. In its other columns, we can mark words that stand as they were typed."""
+    if not isinstance(value, str) or len(value) > LONGEST_VALUE or len(parts := _split_at(value, words)) == 1:
+        return None
+    escaped = map(html.escape, parts)
+    return "".join(f"<mark>{part}</mark>" if index % 2 else part for index, part in enumerate(escaped))
+
+
+def _split_at(text: str, words: Collection[str]) -> list[str]:
+    """The text in pieces, of which every second is one of the words."""
+    choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    return re.split(rf"(?i)(?<!\w)({choices})(?!\w)", text) if words else [text]
 
 
 def _without_key(label: str, key: Mapping[str, str]) -> str:
@@ -58,7 +82,7 @@ def _without_key(label: str, key: Mapping[str, str]) -> str:
 
 def _highlight(snippet: str, colour: bool) -> Text:
     # Stored text is escaped, so only the server's marks look like tags.
-    parts = [html.unescape(part) for part in re.split("</?mark>", snippet)]
+    parts = [html.unescape(part) for part in TAG.split(snippet)]
     return Text.assemble(*(_mark(part, colour) if index % 2 else _one_line(part) for index, part in enumerate(parts)))
 
 
