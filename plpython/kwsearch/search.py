@@ -85,8 +85,8 @@ class Search:
             return False
         return True
 
-    def prepare(self) -> None:
-        """Read the words and find their tuple-sets."""
+    def prepare(self, joins: bool = True) -> None:
+        """Read the words and find their tuple-sets. Without `joins`, every row counts as of average standing."""
         context, options = self.context, self.request.options
         terms = read_terms(self.request.query, context.catalog, context.lexicon)
         if self.target:
@@ -107,7 +107,7 @@ class Search:
             self.terms = 0
         self.ranking = ranking_class(context, self.holdings, self.terms, options)
         if self.terms:
-            self.holdings.make_tuple_sets(self.ranking, count=self.read_whole)
+            self.holdings.make_tuple_sets(self.ranking, count=joins and self.read_whole)
         self.prober = Prober(context, self.holdings, self.ranking, self.request.semantics == "all")
         self.prepared = True
         self.end_stage("tuple-sets")

@@ -24,10 +24,11 @@ CREATE FUNCTION @extschema@.kw_search(
     rank int, score float8, summary text, network text, size int, matched text, timed_out boolean, tuples jsonb, sql text
 )
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    result json := _kwsearch.ask('commands.search',
+        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
-    RETURN QUERY SELECT * FROM json_to_recordset(_kwsearch.ask('commands.search',
-        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options)
-    )) AS answer (
+    RETURN QUERY SELECT * FROM json_to_recordset(result) AS answer (
         rank int, score float8, summary text, network text, size int, matched text, timed_out boolean, tuples jsonb,
         sql text);
 END
@@ -43,10 +44,11 @@ CREATE FUNCTION @extschema@.kw_search_rows(
     timed_out boolean
 )
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    result json := _kwsearch.ask('commands.search_rows',
+        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
-    RETURN QUERY SELECT * FROM json_to_recordset(_kwsearch.ask('commands.search_rows',
-        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options)
-    )) AS flat (
+    RETURN QUERY SELECT * FROM json_to_recordset(result) AS flat (
         rank int, score float8, "position" int, table_name text, key text, label text, column_name text, snippet text,
         timed_out boolean);
 END
@@ -78,9 +80,11 @@ CREATE FUNCTION @extschema@.kw_explain(
     tables regclass[] DEFAULT NULL, max_size int DEFAULT NULL, timeout_ms int DEFAULT 5000, options jsonb DEFAULT '{}'
 ) RETURNS SETOF text
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    result json := _kwsearch.ask('explain.explain',
+        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
-    RETURN QUERY SELECT * FROM json_array_elements_text(_kwsearch.ask('explain.explain',
-        _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options)));
+    RETURN QUERY SELECT * FROM json_array_elements_text(result);
 END
 $$;
 COMMENT ON FUNCTION @extschema@.kw_explain(text, int, int, text, regclass[], int, int, jsonb) IS

@@ -25,13 +25,16 @@ class Job:
         self.goal = goal
         self.top = top
         self.unfinished: dict[CandidateNetwork, None] = {}
+        self.lost_networks = False  # the time ran out inside the generator, which cannot take up that work again
         self.made = 0
         self.probed = 0
         self.log: list[CandidateNetwork] = []  # the first networks that were made
         self.note = ""  # from the executor, for kw_explain
 
     def advance(self) -> list[CandidateNetwork]:
+        earlier, self.lost_networks = self.lost_networks, True
         networks = self.source.advance()
+        self.lost_networks = earlier
         self.made += len(networks)
         self.unfinished.update(dict.fromkeys(networks))
         if len(self.log) < _MOST_LOGGED:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ..catalog.model import Step, Table
 from ..tuplesets.tupleset import TupleSet
-from ..types import Any
+from ..types import Any, Json
 
 
 class Shape:
@@ -78,12 +78,27 @@ class Shape:
 
         return min(spell(leaf, -1) for leaf in self.leaves)
 
+    def path(self, first: int, last: int) -> list[int]:
+        if first == last:
+            return [first]
+        if first > last:
+            return [first, *self.path(self.edges[first - 1][0], last)]
+        return [*self.path(first, self.edges[last - 1][0]), last]
+
     def walk(self, node: int = 0, came_from: int = -1) -> Iterator[int]:
         """The nodes in reading order."""
         yield node
         for other, _ in self.neighbours[node]:
             if other != came_from:
                 yield from self.walk(other, node)
+
+    def names(self) -> list[str]:
+        """A different name for each node: author, writes, paper, writes2, author2."""
+        names = [""] * self.size
+        for node in self.walk():
+            base = self.tables[node].name
+            names[node] = next(name for name in (base, *(f"{base}{n}" for n in range(2, 12))) if name not in names)
+        return names
 
     def joined(self, alias: Callable[[int], str]) -> str:
         """Its tables as a FROM clause."""
@@ -124,6 +139,17 @@ class CandidateNetwork:
     def show(self, words: Callable[[int], str]) -> str:
         notes = {node: f"{{{words(held.termset)}}}" for node, held in zip(self.shape.slots, self.tuple_sets)}
         return self.shape.show(lambda node: notes.get(node, ""))
+
+
+def describe_step(step: Step) -> Json:
+    """The link, as seen from the row that the step leads to."""
+    child, parent = ([column.name for column in side] for side in (step.link.child_columns, step.link.parent_columns))
+    return {
+        "direction": "referenced_by" if step.to_parent else "references",
+        "name": step.link.name,
+        "columns": parent if step.to_parent else child,
+        "to_columns": child if step.to_parent else parent,
+    }
 
 
 def _arrow(step: Step) -> str:

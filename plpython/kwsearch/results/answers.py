@@ -6,7 +6,7 @@ import json
 from json.encoder import encode_basestring as string
 
 from ..catalog.model import Table
-from ..networks.shape import CandidateNetwork, Shape
+from ..networks.shape import CandidateNetwork, Shape, describe_step
 from ..probes.top_k import Answer
 from ..quoting import identifier, literal
 from ..types import Row
@@ -41,7 +41,10 @@ class RowText:
             labelled = {column.name for column in table.labels or table.texts[:1]} | {
                 key.name for key in table.primary_key
             }
-            if others := [name for name in by_column if name in table.columns and name not in labelled]:
+            in_label = {bit for bit, name, _ in matches if name in labelled}
+            if others := list(
+                {name: None for bit, name, _ in matches if bit not in in_label and name in table.columns}
+            ):
                 values = json.loads(fetched.json, parse_float=str, parse_int=str)
                 shown = (
                     f"{name}: {shorten(_one_line(values[name]), _LONGEST_SUMMARY_PART)}"
@@ -56,30 +59,13 @@ class ShapeText:
         self.order = list(shape.walk())
         self.links = {0: "null"}
         for node, (earlier, step) in enumerate(shape.edges, 1):
-            link = step.link
-            own, other = (
-                (link.parent_columns, link.child_columns)
-                if step.to_parent
-                else (link.child_columns, link.parent_columns)
-            )
-            self.links[node] = json.dumps(
-                {
-                    "to": self.order.index(earlier),
-                    "direction": "referenced_by" if step.to_parent else "references",
-                    "name": link.name,
-                    "columns": [column.name for column in own],
-                    "to_columns": [column.name for column in other],
-                }
-            )
+            self.links[node] = json.dumps({"to": self.order.index(earlier), **describe_step(step)})
         self.aliases = [f"t{self.order.index(node) + 1}" for node in range(shape.size)]
-        columns, seen = [], []
+        columns, names = [], shape.names()
         for node in self.order:
-            table = shape.tables[node]
-            seen.append(table.name)
-            prefix = table.name + (str(seen.count(table.name)) if seen.count(table.name) > 1 else "")
-            for column in table.columns.values():
+            for column in shape.tables[node].columns.values():
                 if not column.secret:
-                    name = f"{prefix}.{column.name}" if shape.size > 1 else column.name
+                    name = f"{names[node]}.{column.name}" if shape.size > 1 else column.name
                     if len(name.encode()) > 63:
                         name = f"{self.aliases[node]}.{column.number}"
                     columns.append(f"{self.aliases[node]}.{column.quoted} AS {identifier(name)}")
