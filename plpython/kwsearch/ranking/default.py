@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
+from itertools import combinations, islice, product
 from math import exp, log
 
 from ..catalog.model import Column, Table
 from ..context import Context
 from ..networks.shape import CandidateNetwork, Shape
 from ..tuplesets.holdings import Holdings
-from ..tuplesets.sources import Aside, Source, TextSource
+from ..tuplesets.sources import RARE, Aside, Source, TextSource
 from ..tuplesets.tupleset import INFINITY
 from ..tuplesets.words import Field, RowWords
 from ..types import Json, Row
@@ -22,12 +22,20 @@ LOOSENESS = 0.7  # times ln(bytes of the fields / bytes matched)
 NOT_LABEL = 0.3  # a match outside the row's name or title
 STEM = 0.6  # times the share of the words that match only by their stems
 DISORDER = 0.2  # a field that has the words in another order
-MINOR = 0.5  # divided by 1 + ln(1 + rows that point to the row)
+STRAY = 0.35  # times ln(how much commoner a word is in some table's labels), times the field's unmatched share
+MOST_STRAY = 2.5
+MINOR = 0.5  # divided by 1 + ln(1 + rows that depend on an average row of the table)
+STANDING = 0.1  # taken off, times ln(1 + rows that point to this very row)
+MOST_STANDING = 0.5
 ASIDE = {"table": 0.0, "column": 0.1, "part": 0.3, "value": 0.2, "key": 0.5}
 JOIN = 0.5
 HUB = 0.25  # times ln(fan-in) of the links that meet at one row, all but the widest
+ASYMMETRY = 1.25  # two matches in one table that play different parts in the join
 RARE_WORD_LOST = 1.0  # in a partial answer, divided by 1 + ln(rows that hold the missing word)
 
+_LEVELS_OF_DEPENDANTS = 3
+# Added to every table's rows, so that one row of a tiny table does not make a word seem common there.
+_SMOOTHING_ROWS = 500
 _MOST_ASSIGNMENTS = 64
 _MOST_REMEMBERED_SHAPES = 5000
 
@@ -44,15 +52,16 @@ class DefaultRanking(Ranking):
         self._stop_bytes = sum(term.alternatives[0].length + 1 for term in query.of(query.stop))
         self._lacking: dict[int, float] = {0: 0.0}
         self._memo = context.statistics.memo
+        self._stray: dict[Source, float] | None = None
 
     def row_cost(self, table: Table, words: RowWords) -> float:
         return _total(*self.row_parts(table, words))
 
     def row_parts(self, table: Table, words: RowWords) -> tuple[dict[str, float], float]:
         """The parts of a row's cost, and its weight, with each term taken from where it costs least."""
-        minor = self._minor(table, words.referrers)
+        standing = self._standing(table, words.referrers)
         if len(words.fields) == 1 and not words.asides:
-            return self._assigned(table, {words.fields[0]: self._content}, [], minor)
+            return self._assigned(table, {words.fields[0]: self._content}, [], standing)
         places: dict[int, list[Field | Aside]] = {}
         for field in words.fields:
             for source, _ in field.hits:
@@ -66,7 +75,9 @@ class DefaultRanking(Ranking):
             for bit, place in zip(places, choice):
                 if isinstance(place, Field):
                     fields[place] = fields.get(place, 0) | bit
-            costed.append(self._assigned(table, fields, [place for place in choice if isinstance(place, Aside)], minor))
+            costed.append(
+                self._assigned(table, fields, [place for place in choice if isinstance(place, Aside)], standing)
+            )
         return min(costed, key=lambda parts: _total(*parts))
 
     def unread_bound(self, table: Table, held: list[Source]) -> tuple[int, Callable[[int], float]]:
@@ -74,11 +85,11 @@ class DefaultRanking(Ranking):
         columns = list(dict.fromkeys(source.column for source in in_text))
         matched = sum(max(pattern.alternative.length for pattern in source.patterns) + 1 for source in in_text)
         matched += (self._stop_bytes - 1) * len(columns)
-        asides, minor = [source for source in held if isinstance(source, Aside)], self._minor(table, None)
-        return matched, lambda size: _total(*_parts(table, columns, size, matched, asides, minor))
+        asides, standing = [source for source in held if isinstance(source, Aside)], self._standing(table, None)
+        return matched, lambda size: _total(*_parts(table, columns, size, matched, asides, standing))
 
     def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
-        return weight + JOIN * (size - 1) + (self.hubs(shape) if shape else 0.0) + self.lacking(lacking)
+        return weight + JOIN * (size - 1) + (self.structure(shape) if shape else 0.0) + self.lacking(lacking)
 
     def scorer(self, network: CandidateNetwork) -> Scorer:
         return _DefaultScorer(self, network)
@@ -95,22 +106,50 @@ class DefaultRanking(Ranking):
             score = share / (1 - share)
         return 1 - log(score) if score > 0 else INFINITY
 
-    def hubs(self, shape: Shape) -> float:
-        """Sharing a parent that has many children says less than sharing one that has few."""
+    def structure(self, shape: Shape) -> float:
+        """What a shape costs beyond its joins. It never falls as the shape grows."""
         if shape.size < 3:
             return 0.0
         cost: float | None = self._memo.get(shape)
         if cost is None:
-            cost = 0.0
-            for adjacent in shape.neighbours:
-                children = [step for _, step in adjacent if not step.to_parent]
-                if len(children) > 1:
-                    costs = [on_grid(HUB * log(max(1.0, self.context.fan_in(step)))) for step in children]
-                    cost += sum(costs) - max(costs)
             if len(self._memo) > _MOST_REMEMBERED_SHAPES:
                 self._memo.clear()
-            self._memo[shape] = cost
+            cost = self._memo[shape] = self.hubs(shape) + asymmetry(shape)
         return cost
+
+    def hubs(self, shape: Shape) -> float:
+        """Sharing a parent that has many children says less than sharing one that has few."""
+        cost = 0.0
+        for adjacent in shape.neighbours:
+            children = [step for _, step in adjacent if not step.to_parent]
+            if len(children) > 1:
+                costs = [on_grid(HUB * log(max(1.0, self.context.fan_in(step)))) for step in children]
+                cost += sum(costs) - max(costs)
+        return cost
+
+    def stray(self, source: Source) -> float:
+        """A word that names many venues and occurs in a few titles most likely means a venue.
+
+        Common sources are not counted to the end, so they are never taken for strays.
+        """
+        if self._stray is None:
+            self._stray = {}
+            by_term: dict[int, list[TextSource]] = {}
+            for sources in self.holdings.sources.values():
+                for own in sources:
+                    if isinstance(own, TextSource) and own.count and own.index_is_exact:
+                        by_term.setdefault(own.term.bit, []).append(own)
+            for places in by_term.values():
+                shares = (
+                    {own: own.count / (self.context.rows(own.table) + _SMOOTHING_ROWS) for own in places}
+                    if len(places) > 1
+                    else {}
+                )
+                usual = max((share for own, share in shares.items() if own.column.is_label), default=0.0)
+                for own, share in shares.items():
+                    if share < usual and own.count <= RARE:
+                        self._stray[own] = min(STRAY * log(usual / share), MOST_STRAY)
+        return self._stray.get(source, 0.0)
 
     def lacking(self, termset: int) -> float:
         if termset not in self._lacking:
@@ -120,17 +159,33 @@ class DefaultRanking(Ranking):
             )
         return self._lacking[termset]
 
-    def _minor(self, table: Table, referrers: int | None) -> float:
-        if table not in self._memo:
-            self._memo[table] = sum(self.context.fan_in(step) for step in table.steps if not step.to_parent)
-        usual: float = self._memo[table]
-        return MINOR / (1 + log(1 + (usual if referrers is None else (usual + referrers) / 2)))
+    def _standing(self, table: Table, referrers: int | None) -> dict[str, float]:
+        """The costs that tell an important row from a minor one. An uncounted row is taken to be average."""
+        count = self._dependants(table, 1) if referrers is None else referrers
+        return {
+            "minor table": MINOR / (1 + log(1 + self._dependants(table, _LEVELS_OF_DEPENDANTS))),
+            "standing": -min(STANDING * log(1 + count), MOST_STANDING),
+        }
+
+    def _dependants(self, table: Table, levels: int) -> float:
+        """Rows that point to an average row of the table, and to those in turn where it has several."""
+        count: float | None = self._memo.get((table, levels))
+        if count is None:
+            count = 0.0
+            for step in table.steps:
+                if not step.to_parent:
+                    fan_in = self.context.fan_in(step)
+                    count += fan_in * (
+                        1 + (self._dependants(step.table, levels - 1) if levels > 1 and fan_in > 1 else 0)
+                    )
+            self._memo[table, levels] = count
+        return count
 
     def _assigned(
-        self, table: Table, fields: dict[Field, int], asides: list[Aside], minor: float
+        self, table: Table, fields: dict[Field, int], asides: list[Aside], standing: dict[str, float]
     ) -> tuple[dict[str, float], float]:
         size = matched = words = by_stem = 0
-        in_order = True
+        in_order, stray = True, 0.0
         for field, termset in fields.items():
             size += field.bytes
             matched -= 1
@@ -140,7 +195,10 @@ class DefaultRanking(Ranking):
                     matched += found.alternative.length + 1
                     words += 1
                     by_stem += not found.as_typed
-        parts, weight = _parts(table, [field.column for field in fields], size, matched, asides, minor)
+                    stray = max(stray, self.stray(source))
+        parts, weight = _parts(table, [field.column for field in fields], size, matched, asides, standing)
+        if stray and size > matched:
+            parts["stray word"] = stray * (1 - matched / size)
         if by_stem:
             parts["by stem"] = STEM * by_stem / words
         if not in_order:
@@ -148,11 +206,23 @@ class DefaultRanking(Ranking):
         return parts, weight
 
 
+def asymmetry(shape: Shape) -> float:
+    """Who names two countries asks what they have in common, so the path between them should read alike both ways."""
+    for first, second in combinations(shape.slots, 2):
+        if shape.tables[first] is shape.tables[second]:
+            tables = [shape.tables[node] for node in shape.path(first, second)]
+            if tables != tables[::-1]:
+                return ASYMMETRY
+    return 0.0
+
+
 def _parts(
-    table: Table, columns: list[Column], size: int, matched: int, asides: list[Aside], minor: float
+    table: Table, columns: list[Column], size: int, matched: int, asides: list[Aside], standing: dict[str, float]
 ) -> tuple[dict[str, float], float]:
     """The costs that can be told without reading the text."""
-    parts = {"row": ROW if columns or not all(aside.is_name for aside in asides) else NAME_ONLY, "minor row": minor}
+    parts = {"row": ROW, **standing}
+    if not columns and all(aside.is_name for aside in asides):
+        parts.update(row=NAME_ONLY, standing=0.0)
     if size > matched:
         parts["loose match"] = LOOSENESS * log(size / matched)
     weight = 0.0
@@ -178,7 +248,7 @@ class _DefaultScorer(Scorer):
         self.tuple_sets = network.tuple_sets
         self._ranking = ranking
         self._shape = shape = network.shape
-        self._structure = JOIN * (shape.size - 1) + ranking.hubs(shape)
+        self._structure = JOIN * (shape.size - 1) + ranking.structure(shape)
         self._least = self._structure + ranking.lacking(ranking.terms & ~network.termset)
 
     def bound(self, weight: float) -> float:
@@ -207,6 +277,7 @@ class _DefaultScorer(Scorer):
         others = {
             "joins": JOIN * (shape.size - 1),
             "hubs": ranking.hubs(shape),
+            "unlike parts": asymmetry(shape),
             "missing words": ranking.lacking(ranking.terms & ~termset),
         }
         yield from (f"{name} cost {cost:.3f}" for name, cost in others.items() if cost)
