@@ -8,7 +8,8 @@ from importlib import import_module
 
 from .catalog.cache import forget_catalogs
 from .errors import KwsearchError, ServerError
-from .server import PlanCache, Server
+from .scope import INTERRUPTIONS, set_aside_unreadable
+from .server import GiveWay, PlanCache, Server
 from .types import Any
 
 Reply = tuple[str | None, str | None, str | None, str | None, str | None]
@@ -69,14 +70,31 @@ def run(plpy: Any, command: str, arguments: str, reads_only: bool) -> Reply:
 
 
 def _read(server: Server, function: Any, arguments: Any) -> Any:
-    for attempt in range(1, _ATTEMPTS + 1):
+    server.undoes, failures = True, 0
+    while True:
         try:
-            return server.and_undo(lambda: function(server, arguments))
-        except ServerError as error:
-            if error.sqlstate not in _AFTER_DDL or attempt == _ATTEMPTS:
-                raise
-            forget_catalogs(server)
-    return None
+            try:
+                return server.and_undo(lambda: function(server, arguments))
+            except ServerError as error:
+                failures += 1
+                server.deadline = float("inf")
+                after_ddl = error.sqlstate in _AFTER_DDL
+                # A failure that DDL does not explain, or that comes again, may be one table's own.
+                suspicious = server.suspects and not error.sqlstate.startswith(INTERRUPTIONS)
+                if (
+                    suspicious
+                    and (failures > 1 or not after_ddl)
+                    and server.and_undo(lambda: set_aside_unreadable(server))
+                ):
+                    failures = 0
+                elif after_ddl and failures < _ATTEMPTS:
+                    forget_catalogs(server)
+                else:
+                    raise
+        except GiveWay:
+            pass
+        server.attempts += 1
+        server.on_lock, server.deadline = None, float("inf")
 
 
 def _whereabouts(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 
 from .errors import OutOfTime, ServerError
@@ -14,6 +15,10 @@ IN_TIME = "(clock_timestamp() < to_timestamp($1) OR _kwsearch.out_of_time())"
 # A plan's memory grows with its text, so the cache is bounded by the total length of its statements.
 _PLAN_CACHE_CHARACTERS = 400_000
 _PLAN_OVERHEAD_CHARACTERS = 300
+
+
+class GiveWay(Exception):
+    """Ends an attempt that has met a lock, so that its own locks are released before it tries again."""
 
 
 class PlanCache:
@@ -49,6 +54,12 @@ class Server:
         self.plans = plans
         self.deadline = float("inf")  # seconds since 1970, for IN_TIME
         self.statements = 0
+        self.started = time.monotonic()
+        self.attempts = 0  # at this call, before the present one
+        self.on_lock: Callable[[], Exception] | None = None  # what a lock timeout means, if not an error
+        self.undoes = False  # the call can be undone and tried again
+        self.suspects: list[Any] = []  # the tables whose reading runs users' code
+        self.unreadable: dict[int, str] = {}  # tables that failed an earlier attempt, and why
 
     def run(self, sql: str, parameters: Parameters | None = None) -> Sequence[Json]:
         """Run a statement through the plan cache."""
@@ -57,7 +68,7 @@ class Server:
         try:
             rows: Sequence[Json] = self.plans.plan(self._plpy, sql, types).execute([self.deadline, *values])
         except self._plpy.SPIError as error:
-            raise _translate(error) from None
+            raise self._translate(error) from None
         return rows
 
     def run_once(self, sql: str) -> Sequence[Json]:
@@ -107,15 +118,14 @@ class Server:
         try:
             return function(*arguments)
         except self._plpy.SPIError as error:
-            raise _translate(error) from None
+            raise self._translate(error) from None
 
-
-def _translate(error: Any) -> Exception:
-    code, detail, hint = getattr(error, "spidata", (0, None, None))[:3]
-    # The server packs the five characters of a SQLSTATE into six bits each.
-    sqlstate = "".join(chr(48 + (code >> shift & 63)) for shift in range(0, 30, 6)) if code else "XX000"
-    if sqlstate == "KW001":
-        return OutOfTime()
-    if sqlstate == "55P03":
-        return OutOfTime("The search was waiting for a lock on a table.")
-    return ServerError(sqlstate, str(error), hint, detail)
+    def _translate(self, error: Any) -> Exception:
+        code, detail, hint = getattr(error, "spidata", (0, None, None))[:3]
+        # The server packs the five characters of a SQLSTATE into six bits each.
+        sqlstate = "".join(chr(48 + (code >> shift & 63)) for shift in range(0, 30, 6)) if code else "XX000"
+        if sqlstate == "KW001":
+            return OutOfTime()
+        if sqlstate == "55P03" and self.on_lock:
+            return self.on_lock()
+        return ServerError(sqlstate, str(error), hint, detail)

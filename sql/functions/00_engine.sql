@@ -30,8 +30,11 @@ SET row_security = on
 SET DateStyle = 'ISO, YMD'
 SET extra_float_digits = 1
 AS $$
-if "@PACKAGE@" not in GD:
-    plpy.execute("SELECT _kwsearch.load_engine()")
+try:
+    if "@PACKAGE@" not in GD:
+        plpy.execute("SELECT _kwsearch.load_engine()")
+except plpy.spiexceptions.QueryCanceled as error:
+    return None, error.sqlstate, str(error).rpartition(": ")[2], None, None
 return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=True)
 $$;
 
@@ -41,8 +44,11 @@ SET search_path = pg_catalog, pg_temp
 SET jit = off
 SET DateStyle = 'ISO, YMD'
 AS $$
-if "@PACKAGE@" not in GD:
-    plpy.execute("SELECT _kwsearch.load_engine()")
+try:
+    if "@PACKAGE@" not in GD:
+        plpy.execute("SELECT _kwsearch.load_engine()")
+except plpy.spiexceptions.QueryCanceled as error:
+    return None, error.sqlstate, str(error).rpartition(": ")[2], None, None
 return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=False)
 $$;
 

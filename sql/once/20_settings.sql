@@ -23,15 +23,6 @@ CREATE TABLE _kwsearch.link (
     PRIMARY KEY (child_schema, child_table, child_columns, parent_schema, parent_table, parent_columns)
 );
 
--- What the names above stood for when the latest ALTER began. It tells a rename, and is not dumped.
-CREATE TABLE _kwsearch.watched (
-    schema_name text,
-    table_name text,
-    column_name text,
-    relation oid,
-    column_number int2
-);
-
 SELECT pg_catalog.pg_extension_config_dump('_kwsearch.setting', '');
 SELECT pg_catalog.pg_extension_config_dump('_kwsearch.link', '');
 

@@ -1,42 +1,53 @@
--- Two event triggers make settings follow a rename. With no settings they read three empty tables.
+-- Two event triggers make settings follow a rename. They write nothing unless a name in the settings has changed,
+-- and sooner give up with a warning than make the user's DDL wait or fail.
 
+-- PostgreSQL does not tell a trigger the old name, so note what each name stands for before the command runs.
 CREATE FUNCTION _kwsearch.watch_names() RETURNS event_trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms' AS $$
 BEGIN
-    WITH named (schema_name, table_name, column_name) AS (
-        SELECT schema_name, table_name, unnest(ARRAY['', column_name]) FROM _kwsearch.setting
-        UNION SELECT child_schema, child_table, unnest(array_append(child_columns, '')) FROM _kwsearch.link
-        UNION SELECT parent_schema, parent_table, unnest(array_append(parent_columns, '')) FROM _kwsearch.link
-    ), present AS (
-        SELECT named.*, c.oid, coalesce(a.attnum, 0::int2)
-        FROM named
-        JOIN pg_namespace n ON n.nspname = schema_name
-        JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = table_name
-        LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = column_name
-        WHERE column_name = '' OR a.attnum IS NOT NULL
-    ), stale AS (
-        -- Another session's ALTER must never have to wait for this one.
-        DELETE FROM _kwsearch.watched WHERE ctid = ANY (ARRAY(
-            SELECT ctid FROM _kwsearch.watched w WHERE ROW(w.*) NOT IN (SELECT * FROM present) FOR UPDATE SKIP LOCKED))
-    )
-    INSERT INTO _kwsearch.watched SELECT * FROM present EXCEPT SELECT * FROM _kwsearch.watched;
+    PERFORM set_config('kwsearch.watched', '', true);
+    PERFORM set_config('kwsearch.watched', coalesce(json_agg(present)::text, ''), true)
+    FROM (
+        SELECT named.*, c.oid AS relation, coalesce(a.attnum, 0) AS column_number
+        FROM (SELECT schema_name, table_name, unnest(ARRAY['', column_name]) FROM _kwsearch.setting
+              UNION SELECT child_schema, child_table, unnest(array_append(child_columns, '')) FROM _kwsearch.link
+              UNION SELECT parent_schema, parent_table, unnest(array_append(parent_columns, '')) FROM _kwsearch.link
+        ) AS named (schema_name, table_name, column_name)
+        JOIN pg_namespace n ON n.nspname = schema_name::name
+        JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = table_name::name
+        LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = column_name::name
+        WHERE column_name = '' OR a.attnum IS NOT NULL) AS present;
+EXCEPTION WHEN OTHERS THEN
+    RAISE WARNING 'kwsearch cannot read its settings, so they will not follow a rename: %', SQLERRM;
 END
 $$;
 
 CREATE FUNCTION _kwsearch.follow_renames() RETURNS event_trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms' AS $$
 DECLARE
+    watched text := current_setting('kwsearch.watched', true);
     moved record;
 BEGIN
+    IF coalesce(watched, '') = '' THEN
+        RETURN;
+    END IF;
+    PERFORM set_config('kwsearch.watched', '', true);
     FOR moved IN
-        SELECT DISTINCT w.schema_name, w.table_name, w.column_name,
+        SELECT w.schema_name, w.table_name, w.column_name,
                n.nspname::text AS new_schema, c.relname::text AS new_table, coalesce(a.attname::text, '') AS new_column
-        FROM _kwsearch.watched w
+        FROM json_to_recordset(watched::json)
+            AS w (schema_name text, table_name text, column_name text, relation oid, column_number int2)
         JOIN pg_class c ON c.oid = w.relation
         JOIN pg_namespace n ON n.oid = c.relnamespace
         LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = w.column_number AND NOT a.attisdropped
         WHERE CASE WHEN w.column_name = '' THEN (n.nspname, c.relname) <> (w.schema_name, w.table_name)
                    ELSE a.attname <> w.column_name END
+          -- If the old name is taken, another session has swapped the names meanwhile, and moved the settings itself.
+          AND NOT EXISTS (
+              SELECT FROM pg_class other JOIN pg_namespace its ON its.oid = other.relnamespace
+              WHERE its.nspname = w.schema_name::name AND other.relname = w.table_name::name
+                AND (w.column_name = '' OR EXISTS (
+                    SELECT FROM pg_attribute WHERE attrelid = other.oid AND attname = w.column_name::name)))
     LOOP
         -- What a dropped namesake left behind gives way to the settings that move in.
         WITH gone AS (
@@ -72,15 +83,27 @@ BEGIN
                moved.new_schema, moved.new_table, array_replace(parent_columns, moved.column_name, moved.new_column)
         FROM gone ON CONFLICT DO NOTHING;
     END LOOP;
+EXCEPTION WHEN OTHERS THEN
+    RAISE WARNING USING
+        MESSAGE = 'the settings of kwsearch did not follow this rename',
+        DETAIL = format('Another transaction may be changing them (%s).', SQLERRM),
+        HINT = 'Repeat the calls of kw_configure and kw_link with the new name.';
 END
 $$;
 
+-- ALTER INDEX renames a table too, and ALTER TYPE the columns of a typed table.
 CREATE EVENT TRIGGER kwsearch_watch_names ON ddl_command_start
-WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW', 'ALTER FOREIGN TABLE', 'ALTER SCHEMA')
+WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW', 'ALTER FOREIGN TABLE', 'ALTER SCHEMA',
+             'ALTER INDEX', 'ALTER TYPE')
 EXECUTE FUNCTION _kwsearch.watch_names();
 COMMENT ON EVENT TRIGGER kwsearch_watch_names IS 'Notes what the names in kwsearch''s settings stand for.';
 
 CREATE EVENT TRIGGER kwsearch_follow_renames ON ddl_command_end
-WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW', 'ALTER FOREIGN TABLE', 'ALTER SCHEMA')
+WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW', 'ALTER FOREIGN TABLE', 'ALTER SCHEMA',
+             'ALTER INDEX', 'ALTER TYPE')
 EXECUTE FUNCTION _kwsearch.follow_renames();
 COMMENT ON EVENT TRIGGER kwsearch_follow_renames IS 'Makes kwsearch''s settings follow a rename.';
+
+-- Migrations often run with session_replication_role = replica.
+ALTER EVENT TRIGGER kwsearch_watch_names ENABLE ALWAYS;
+ALTER EVENT TRIGGER kwsearch_follow_renames ENABLE ALWAYS;

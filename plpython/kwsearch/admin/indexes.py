@@ -7,8 +7,8 @@ from binascii import crc32
 from collections.abc import Callable, Iterator
 
 from ..catalog.cache import current_catalog
-from ..catalog.graph import OUR_INDEX_PREFIX, finds_by, finds_words
-from ..catalog.model import Column, Index, Relation, Table
+from ..catalog.graph import OUR_INDEX_PREFIX, finds_by, finds_words, has_index
+from ..catalog.model import EXCLUDED, Column, Index, Relation, Table
 from ..quoting import Parameters, identifier
 from ..request import oids
 from ..server import Server
@@ -50,18 +50,22 @@ def index_sql(server: Server, arguments: Json) -> str:
 
 def unindex(server: Server, arguments: Json) -> str:
     done = []
-    for table in _own_tables(server, arguments, skipped_too=True):
-        # Dropping the index of a partitioned table drops those that are attached to it.
-        for relation in (table, *table.partitions):
-            for own in relation.indexes:
-                if own.ours and not own.attached:
-                    server.run_once(f"DROP INDEX {own.sql}")
-                    done.append(f"dropped {own.sql}")
+    for table in _own_tables(server, arguments):
+        for _, own in _our_indexes(table):
+            server.run_once(f"DROP INDEX {own.sql}")
+            done.append(f"dropped {own.sql}")
     return json.dumps(done)
 
 
+def is_out_of_line(table: Table) -> bool:
+    """Whether kw_index has been at work on the table, and would now have more to do."""
+    return any(_our_indexes(table)) and (
+        any(_spent_indexes(table)) or not all(has_index(table, want.test) for want in wanted_indexes(table))
+    )
+
+
 def wanted_indexes(table: Table) -> Iterator[Wanted]:
-    if table.kind in "vf" or any(piece.kind == "f" for piece in table.partitions):
+    if table.skipped or table.kind in "vf" or any(piece.kind == "f" for piece in table.partitions):
         return
     for column in table.columns.values():
         if column.kind == "text" and column.indexable:
@@ -73,32 +77,37 @@ def wanted_indexes(table: Table) -> Iterator[Wanted]:
     for step in table.steps:
         link = step.link
         columns = tuple(link.child_columns if step.to_parent else link.parent_columns)
-        lookups[columns] = lookups.get(columns, False) or link.declared
+        lookups[columns] = lookups.get(columns, False) or link.enforced
     for columns, bounded in lookups.items():
-        yield _lookup(list(columns), bounded)
+        if all(column.can_be_parameter for column in columns):
+            yield _lookup(table, list(columns), bounded)
 
 
-def _lookup(columns: list[Column], bounded: bool) -> Wanted:
+def _lookup(table: Table, columns: list[Column], bounded: bool) -> Wanted:
     """A B-tree refuses a long value, which would fail the user's write. A foreign key's values fit the parent's own."""
-    names = ", ".join(column.quoted for column in columns)
-    if all(column.fixed_length for column in columns) or (bounded and len(columns) == 1):
-        return Wanted("B-tree", columns, f"({names})", finds_by(columns))
-    if not bounded:
-        return Wanted("hash index", columns[:1], f"USING hash ({columns[0].quoted})", finds_by(columns))
-    # A composite key with a NULL in it is not checked against the parent.
-    filled = " AND ".join(f"{column.quoted} IS NOT NULL" for column in columns if not column.not_null)
-    return Wanted("B-tree", columns, f"({names})" + (f" WHERE {filled}" if filled else ""), finds_by(columns))
+    fixed, test = all(column.fixed_length for column in columns), finds_by(columns)
+    what, method = "B-tree", ""
+    if not fixed and not bounded:
+        what, method, columns = "hash index", "USING hash ", columns[:1]
+    if table.kind == "p":
+        # The index of a partitioned table adopts any like it on a table that is attached, and drops it with itself.
+        filled = columns
+    else:
+        # A composite key with a NULL in it is not checked against the parent.
+        filled = [] if fixed or len(columns) == 1 else [column for column in columns if not column.not_null]
+    definition = f"{method}({', '.join(column.quoted for column in columns)})"
+    if filled:
+        definition += " WHERE " + " AND ".join(f"{column.quoted} IS NOT NULL" for column in filled)
+    return Wanted(what, columns, definition, test)
 
 
-def _own_tables(server: Server, arguments: Json, skipped_too: bool = False) -> list[Table]:
+def _own_tables(server: Server, arguments: Json) -> list[Table]:
     named = oids(arguments.get("tables"))
     for oid in named or ():
         look_up(server, oid, to_change=True)
     catalog, _ = current_catalog(server, named or ())
-    tables = [
-        table for table in (catalog.listed if skipped_too else catalog.tables) if named is None or table.oid in named
-    ]
-    if others := [table.sql for table in tables if not table.owned and table.kind not in "vf"]:
+    tables = [table for table in catalog.listed if named is None or table.oid in named]
+    if others := [table.sql for table in tables if not (table.owned or table.skipped or table.kind in "vf")]:
         if not any(table.owned for table in tables):
             raise not_owner(others[0])
         more = f" and {len(others) - 3} more" if len(others) > 3 else ""
@@ -115,20 +124,15 @@ def _steps(server: Server, tables: list[Table], concurrently: bool) -> list[tupl
     }
     steps = []
     for table in tables:
-        wanted = list(wanted_indexes(table))
-        for relation in (table, *table.partitions):
-            for own in relation.indexes:
-                outdated = own.stemmer and not any(want.test(own) for want in wanted)
-                if own.ours and not own.attached and (outdated or not own.valid):
-                    manner = "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
-                    why = "no longer used" if outdated else "left by an interrupted build"
-                    steps.append((f"DROP INDEX {manner}{own.sql}", f"dropped {own.sql}, {why}"))
-                    taken.discard(own.name)
-        for want in wanted:
+        for relation, own, why in _spent_indexes(table):
+            manner = "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
+            steps.append((f"DROP INDEX {manner}{own.sql}", f"dropped {own.sql}, {why}"))
+            taken.discard(own.name)
+        for want in wanted_indexes(table):
             lacking = [piece for piece in table.partitions or [table] if not _has(piece, want)]
             # On a partitioned table the last statement only attaches what was built, and covers later partitions.
-            if table.kind == "p" and (lacking or (not _has(table, want) and _is_ours_on_partitions(table, want))):
-                lacking = [*(lacking if concurrently and table.partitions else ()), table]
+            if table.partitions and not _has(table, want) and not _has_users_own(table, want):
+                lacking = [*(lacking if concurrently else ()), table]
             for relation in lacking:
                 manner = "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
                 name = identifier(_free_name(relation, want, taken))
@@ -146,8 +150,31 @@ def _has(relation: Relation, want: Wanted) -> bool:
     return any(own.valid and want.test(own) for own in relation.indexes)
 
 
-def _is_ours_on_partitions(table: Table, want: Wanted) -> bool:
-    return all(any(own.ours and want.test(own) for own in piece.indexes) for piece in table.partitions)
+def _has_users_own(table: Table, want: Wanted) -> bool:
+    """Whether an index on the whole would repeat, or adopt, one that the user made on a partition."""
+    names = [column.name for column in want.columns]
+    return any(
+        want.test(own) or (own.columns == names and own.partial and not want.what.startswith("GIN"))
+        for piece in table.partitions
+        for own in piece.indexes
+        if not own.ours
+    )
+
+
+def _our_indexes(table: Table) -> Iterator[tuple[Relation, Index]]:
+    """Those that are attached to another are left out: they go with it."""
+    for relation in (table, *table.subdivided, *table.partitions):
+        yield from ((relation, own) for own in relation.indexes if own.ours and not own.attached)
+
+
+def _spent_indexes(table: Table) -> Iterator[tuple[Relation, Index, str]]:
+    """A materialized view that is searched only by calls that name it keeps its indexes."""
+    wanted = list(wanted_indexes(table))
+    for relation, own in _our_indexes(table):
+        if not own.valid:
+            yield relation, own, "left by an interrupted build"
+        elif own.stemmer and table.skipped in (None, EXCLUDED) and not any(want.test(own) for want in wanted):
+            yield relation, own, "no longer used"
 
 
 def _free_name(relation: Relation, want: Wanted, taken: set[str]) -> str:

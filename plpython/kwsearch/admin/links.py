@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from ..catalog.cache import current_catalog
-from ..catalog.model import INTEGER_TYPES, Column
+from ..catalog.graph import can_join
 from ..errors import BadArgument, NotPermitted
 from ..quoting import Parameters
 from ..server import Server
 from ..types import Json
 from .relations import look_up, require_column
-
-_FAMILIES = ((*INTEGER_TYPES, "numeric"), ("text", "character varying", "bpchar"))
 
 
 def link(server: Server, arguments: Json) -> str:
@@ -24,6 +22,8 @@ def link(server: Server, arguments: Json) -> str:
         )
     child_names = arguments["child_columns"] or []
     parent_names = arguments["parent_columns"] or [key.name for key in parent_table.primary_key]
+    if not child_names:
+        raise BadArgument("a link needs at least one column", "Name the child's columns, as in ARRAY['author_id'].")
     if not parent_names:
         raise BadArgument(f"{parent['sql']} has no primary key", "Name its columns as the fourth argument.")
     if len(child_names) != len(parent_names):
@@ -42,9 +42,11 @@ def link(server: Server, arguments: Json) -> str:
             )
         if not can_join(column, key):
             raise BadArgument(
-                f'"{child_name}" of type {column.type_name} cannot be joined to "{parent_name}" of type {key.type_name}',
+                f'cannot join "{child_name}" of type {column.type_name} to "{parent_name}" of type {key.type_name}',
                 "Link columns of like types. A view can cast one side.",
             )
+    if len(set(child_names)) < len(child_names) or len(set(parent_names)) < len(parent_names):
+        raise BadArgument("a link cannot name a column twice", "Name each column once.")
     if child_table is parent_table and child_names == parent_names:
         raise BadArgument("a link cannot join columns to themselves", "Name the columns that point to the key.")
     parameters = Parameters()
@@ -53,6 +55,13 @@ def link(server: Server, arguments: Json) -> str:
         for value in (child["schema"], child["name"], child_names, parent["schema"], parent["name"], parent_names)
     ]
     server.run(f"INSERT INTO _kwsearch.link VALUES ({', '.join(values)}) ON CONFLICT DO NOTHING", parameters)
+    searched = {table.oid for table in current_catalog(server)[0].tables}
+    for table in dict.fromkeys((child_table, parent_table)):
+        if table.oid not in searched:
+            server.notice(
+                f"the link has no effect while {table.sql} is not searched",
+                "Include it with kw_configure, or name it in the tables of a search.",
+            )
     return "null"
 
 
@@ -74,9 +83,3 @@ def unlink(server: Server, arguments: Json) -> str:
             "kw_unlink removes only what kw_link made, and takes the same arguments.",
         )
     return "null"
-
-
-def can_join(column: Column, key: Column) -> bool:
-    if column.type_name != key.type_name:
-        return any(column.type_name in family and key.type_name in family for family in _FAMILIES)
-    return bool(column.compares_as_text or column.scale or column.collation or column.type_name.endswith("citext"))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from ..catalog.cache import current_catalog
+from ..catalog.model import Column
 from ..errors import BadArgument
 from ..quoting import Parameters
 from ..server import Server
 from ..types import Json
-from .relations import look_up, require_column
+from .indexes import is_out_of_line
+from .relations import function_name, look_up, require_column
 
 _SETTINGS = {"searched": "boolean", "weight": "float8", "language": "text", "label": "boolean", "secret": "boolean"}
 
@@ -15,7 +18,7 @@ def configure(server: Server, arguments: Json) -> str:
     relation = look_up(server, arguments["relation"], to_change=True)
     column = arguments["column_name"]
     given = {name: arguments[name] for name in _SETTINGS if arguments[name] is not None}
-    if column is not None and not arguments["reset"]:
+    if column is not None and (given or not column):
         require_column(relation, column)
     _check(given, column, arguments["reset"])
 
@@ -27,7 +30,10 @@ def configure(server: Server, arguments: Json) -> str:
 
     if arguments["reset"]:
         parameters, key = row()
-        server.run(f"DELETE FROM _kwsearch.setting WHERE (schema_name, table_name, column_name) = ({key})", parameters)
+        sql = f"DELETE FROM _kwsearch.setting WHERE (schema_name, table_name, column_name) = ({key}) RETURNING 1"
+        # The settings of a dropped column can be reset too.
+        if not server.run(sql, parameters) and column is not None:
+            require_column(relation, column)
     if given:
         parameters, key = row()
         values = ", ".join(parameters.add(value, _SETTINGS[name]) for name, value in given.items())
@@ -37,9 +43,26 @@ def configure(server: Server, arguments: Json) -> str:
             f" DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in given)}",
             parameters,
         )
-    if "language" in given or given.get("searched"):
-        server.notice("run SELECT kw_index() to bring the indexes in line with this")
+    oid = int(arguments["relation"])
+    table = current_catalog(server, [oid])[0].find(oid)
+    if table and column in table.columns:
+        _check_effect(given, table.columns[column])
+    if table and is_out_of_line(table):
+        server.notice(f"run SELECT {function_name(server, 'kw_index')}() to bring the indexes in line with this")
     return "null"
+
+
+def _check_effect(given: Json, column: Column) -> None:
+    """Refuse a setting that would be stored and then change nothing. The error undoes the write."""
+    name = f'column "{column.name}"'
+    if column.secret and (given.get("searched") or given.get("label")):
+        raise BadArgument(f"{name} is secret", "Add secret => false to search and show it.")
+    if (given.get("searched") and not column.kind) or (given.get("label") and not column.is_label):
+        raise BadArgument(f"{name} of type {column.type_name} has no text to search or show", "Name another column.")
+    if not column.kind and "searched" not in given and (unused := given.keys() & {"weight", "language"}):
+        raise BadArgument(f"{min(unused)} has no effect on {name}, which is not searched", "Add searched => true.")
+    if "language" in given and column.kind not in (None, "text", "enum"):
+        raise BadArgument(f"{name} is searched by whole values, which have no language", "Name a column of text.")
 
 
 def _check(given: Json, column: str | None, reset: bool) -> None:

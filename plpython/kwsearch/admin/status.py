@@ -10,7 +10,7 @@ from ..catalog.model import Column, Table
 from ..quoting import literal
 from ..server import Server
 from ..types import Json
-from .indexes import wanted_indexes
+from .indexes import is_out_of_line, wanted_indexes
 from .relations import function_name
 
 
@@ -19,20 +19,24 @@ def status(server: Server, arguments: Json) -> str:
     prefix = function_name(server, "kw_")
     rows = []
     for table in catalog.listed:
+        build = f"SELECT {prefix}index(ARRAY[{literal(table.sql)}]::regclass[]);"
         if table.skipped:
             opt_in = f"SELECT {prefix}configure({literal(table.sql)}, searched => true);"
-            rows.append(
-                _row(table, None, False, table.skipped, None, opt_in if "on request" in table.skipped else None)
-            )
+            advice = opt_in if "on request" in table.skipped else build if is_out_of_line(table) else None
+            rows.append(_row(table, None, False, table.skipped, None, advice))
             continue
         indexed: dict[Column, bool] = {}
         for want in wanted_indexes(table):
             for column in want.columns:
                 indexed[column] = indexed.get(column, True) and has_index(table, want.test)
-        build = f"SELECT {prefix}index(ARRAY[{literal(table.sql)}]::regclass[]);"
         reason, advice = _about(table, len(catalog.tables), prefix)
         whole = all(indexed.values()) and table.kind not in "vf"
-        rows.append(_row(table, None, True, reason, whole, advice if all(indexed.values()) else build))
+        if bare := [column.quoted for column in table.texts if column.kind == "text" and column not in indexed]:
+            whole = False
+            reason += "" if "scans" in reason else f"; every search scans it for {', '.join(bare)}"
+        if is_out_of_line(table) or not all(indexed.values()):
+            advice = build
+        rows.append(_row(table, None, True, reason, whole, advice))
         for column in table.columns.values():
             reason = column.reason
             if column.kind == "text" and table.row_security:

@@ -21,7 +21,7 @@ class _Entry:
         self.statistics = Statistics()
 
 
-_entries: dict[tuple[str, frozenset[int]], _Entry] = {}
+_entries: dict[tuple[object, ...], _Entry] = {}
 
 
 def current_catalog(server: Server, named: Collection[int] = ()) -> tuple[Catalog, Statistics]:
@@ -33,7 +33,7 @@ def current_catalog(server: Server, named: Collection[int] = ()) -> tuple[Catalo
 
 def _checked(server: Server, opted_in: frozenset[int]) -> tuple[Catalog, Statistics]:
     (stamp,) = server.run(queries.STAMP)
-    key = (stamp["role"], opted_in)
+    key = (stamp["role"], opted_in, *server.unreadable.items())
     entry = _entries.pop(key, None)
     unchanged = entry and stamp["snapshot"] and entry.snapshot == stamp["snapshot"]
     if not entry or not unchanged:

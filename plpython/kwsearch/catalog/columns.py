@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..types import Json
-from .model import INTEGER_TYPES, Column, Table
+from .model import EXCLUDED, INTEGER_TYPES, Column, Table
 from .naming import is_secret, is_year, label_columns
 
 _TEXT_TYPES = ("text", "varchar", "bpchar", "citext", "name")
@@ -20,22 +20,25 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     element = _base_type(base["element"], types) if base["element"] else None
     column = Column(record["name"], record["quoted"], record["number"], base["sql"])
     column.declared_type = types[record["type"]]["name"]
-    column.equals = base["equals"]
+    column.can_be_parameter = base["usable"] and not element and not base["is_row"]
+    column.equals = base["equals"] if base["usable"] else "="
+    if base["is_enum"] and base["oid"] != record["type"]:
+        column.base_cast = f"::{base['sql']}" if base["usable"] else "::text"
     column.not_null = record["not_null"]
     column.collation = record["collation"] or ""
+    column.collatable = base["collatable"]
     column.fixed_length = base["fixed_length"]
     column.compares_as_text = (base["name"] in _SPELLED_ONE_WAY or base["is_enum"]) and not record["loose"]
     column.scale = _SCALES.get(base["name"])
     column.weight = setting.get("weight") or 1.0
     column.stemmer = stemmer_of(setting.get("language") or "english")
     column.excluded = setting.get("searched") is False
-    if setting.get("secret") is not None:
-        column.secret = setting["secret"]
-    else:
-        column.secret = is_secret(column.name) and not setting.get("searched")
+    column.secret = keeps_secret(column.name, setting)
     column.shown = not column.secret and (element or base)["name"] not in _UNSHOWN_TYPES
 
-    if base["is_enum"]:
+    if base["is_enum"] and not base["usable"]:
+        column.kind, column.indexable = "text", False
+    elif base["is_enum"]:
         column.kind, column.labels = "enum", base["labels"]
     elif base["name"] in _TEXT_TYPES:
         column.kind = "text"
@@ -46,13 +49,20 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     return column
 
 
+def keeps_secret(name: str, setting: Json, inherited: bool = False) -> bool:
+    """`inherited` is for a column that points to a secret, and so holds the same values."""
+    if setting.get("secret") is not None:
+        return bool(setting["secret"])
+    return (inherited or is_secret(name)) and not setting.get("searched")
+
+
 def choose_searched(table: Table, settings: dict[str, Json]) -> None:
     """Settle each column's kind and the reason for it, once the table's keys are known."""
     for column in table.columns.values():
         turned_on = bool(settings.get(column.name, {}).get("searched"))
         column.kind, column.reason = _kind(table, column, turned_on)
     table.texts = [column for column in table.columns.values() if column.kind in ("text", "enum")]
-    chosen = {name: setting["label"] for name, setting in settings.items()}
+    chosen = {name: setting.get("label") for name, setting in settings.items()}
     table.labels = [column for column in table.columns.values() if chosen.get(column.name) and column.shown] or [
         column for column in label_columns(table) if chosen.get(column.name) is not False
     ]
@@ -68,7 +78,7 @@ def _kind(table: Table, column: Column, turned_on: bool) -> tuple[str | None, st
     if column.secret:
         return None, "secret"
     if column.excluded:
-        return None, "excluded with kw_configure"
+        return None, EXCLUDED
     if column.in_foreign_key and not turned_on:
         return None, "foreign key: its text belongs to the row that it points to"
     if column.kind:

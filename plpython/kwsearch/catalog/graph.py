@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .model import INTEGER_TYPES, Column, Index, Link, Port, Step, Table, Value
+from .model import INTEGER_TYPES, Column, Index, Link, Port, Step, Table, Value, collation_of
 
 OUR_INDEX_PREFIX = "kwsearch_"
 _ASSUMED_ROWS = 1000.0
+_FAMILIES = ((*INTEGER_TYPES, "numeric"), ("text", "character varying", "bpchar"))
+_OTHER_KEY_TYPES = ("boolean", "bytea", "inet", "cidr", "macaddr", "macaddr8", "time without time zone", "oid")
 
 
 def connect(tables: list[Table], links: list[Link]) -> None:
@@ -17,12 +19,13 @@ def connect(tables: list[Table], links: list[Link]) -> None:
     def port(table: Table, values: list[Value], columns: list[Column]) -> Port:
         slots = tuple(_slot(table, value) for value in values)
         if (table, slots) not in ports:
-            ports[table, slots] = Port(table, slots, is_unique(table, columns), has_lookup_index(table, columns))
+            indexed = has_lookup_index(table, columns) and all(column.can_be_parameter for column in columns)
+            ports[table, slots] = Port(table, slots, is_unique(table, columns), indexed)
         return ports[table, slots]
 
     for ordinal, table in enumerate(tables):
         table.ordinal = ordinal
-        if table.primary_key and not any(key.secret or key.type_name.endswith("]") for key in table.primary_key):
+        if table.primary_key and not any(key.secret for key in table.primary_key):
             table.identity = port(table, [Value.of(key) for key in table.primary_key], table.primary_key)
         else:
             table.primary_key = []
@@ -53,6 +56,15 @@ def connect(tables: list[Table], links: list[Link]) -> None:
 def planner_rows(table: Table) -> float:
     """Good enough to plan with. Scores use Statistics, which reveals nothing under row security."""
     return table.estimated_rows if table.estimated_rows > 0 else _ASSUMED_ROWS
+
+
+def can_join(column: Column, key: Column) -> bool:
+    """Whether a link that no foreign key vouches for can compare these two."""
+    if column.type_name != key.type_name:
+        return any(column.type_name in family and key.type_name in family for family in _FAMILIES)
+    if column.type_name.endswith("]"):
+        return False
+    return bool(column.compares_as_text or column.scale or column.collatable or column.type_name in _OTHER_KEY_TYPES)
 
 
 def is_our_name(name: str) -> bool:
@@ -119,8 +131,8 @@ def _child_values(link: Link) -> list[Value]:
         own = Value.of(key)
         spelling = "p" + own.selected.removeprefix("t")
         selected = f"(SELECT {spelling} FROM {link.parent.source} AS p WHERE {link.condition('t', 'p')} LIMIT 1)"
-        collation = f" COLLATE {key.collation}" if key.collation and key.collation != column.collation else ""
-        values.append(Value(selected, column.sql + collation, own.type_name, own.equals))
+        compared = column.sql + column.base_cast + collation_of(key, column) if key.can_be_parameter else selected
+        values.append(Value(selected, compared, own.type_name, own.equals))
     return values
 
 

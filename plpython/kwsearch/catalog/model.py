@@ -11,6 +11,7 @@ from ..text import LONGEST_TEXT
 from ..types import Any, Row
 
 INTEGER_TYPES = ("smallint", "integer", "bigint")
+EXCLUDED = "excluded with kw_configure"
 
 
 class Column:
@@ -24,9 +25,12 @@ class Column:
         self.type_name = type_name  # of the base type, below any domains
         self.declared_type = type_name
         self.equals = "="
+        self.base_cast = ""  # a domain over an enum has no operators of its own
         self.not_null = False
         self.compares_as_text = True  # equal values are always spelled alike
+        self.can_be_parameter = True  # the role can name its type, and an array of it
         self.collation = ""
+        self.collatable = False
         self.fixed_length = False
         self.kind: str | None = None  # how it is searched: text, enum, integer, year, uuid, or not at all
         self.reason = ""
@@ -57,8 +61,16 @@ class Column:
 
     def words(self, qualified: bool = True) -> str:
         """The expression that its GIN index is built on."""
-        text = self.to_text.format(self.sql if qualified else self.quoted)
-        return f"_kwsearch.words_v1({text}, {literal(self.stemmer)})"
+        return (
+            f"_kwsearch.words_v1(_kwsearch.text_v1({self.sql if qualified else self.quoted}), {literal(self.stemmer)})"
+        )
+
+
+def collation_of(key: Column, column: Column) -> str:
+    """What makes a column compare as the key that it points to does."""
+    if key.collation == column.collation or not key.collatable:
+        return ""
+    return " COLLATE " + (key.collation or 'pg_catalog."default"')
 
 
 class Value:
@@ -76,7 +88,15 @@ class Value:
     def of(column: Column) -> Value:
         if column.type_name in INTEGER_TYPES:
             return Value(f"{column.sql}::bigint", column.sql, "bigint")
-        return Value(f"{column.sql}::text", column.sql, column.type_name, column.equals)
+        if not column.can_be_parameter:
+            return Value(f"{column.sql}::text", f"{column.sql}::text", "text")
+        return Value(f"{column.sql}::text", column.sql + column.base_cast, column.type_name, column.equals)
+
+    def array(self, keys: Collection[Any], parameters: Parameters) -> str:
+        """PL/Python reads a string as the text of a value, except for these two types."""
+        if self.type_name in ("boolean", "bytea"):
+            return f"{parameters.add(list(keys), 'text[]')}::{self.type_name}[]"
+        return parameters.add(list(keys), self.type_name + "[]")
 
 
 class Port:
@@ -94,9 +114,9 @@ class Port:
         values = [self.table.values[slot] for slot in self.slots]
         if len(values) == 1 and self.indexed:
             (value,) = values
-            return f"{value.compared} {value.equals} ANY ({parameters.add(list(keys), value.type_name + '[]')})"
+            return f"{value.compared} {value.equals} ANY ({value.array(keys, parameters)})"
         columns = [list(keys)] if len(values) == 1 else [list(column) for column in zip(*keys)]
-        arrays = ", ".join(parameters.add(column, value.type_name + "[]") for column, value in zip(columns, values))
+        arrays = ", ".join(value.array(column, parameters) for column, value in zip(columns, values))
         if all(value.equals == "=" for value in values):
             test = f"({', '.join(value.compared for value in values)}) IN (SELECT * FROM unnest({arrays}))"
             # Without an index, IS TRUE forces one pass over the table against a hash of the keys.
@@ -157,7 +177,8 @@ class Table(Relation):
         self.row_security = False
         self.known_by_content = False
         self.weight = 1.0
-        self.partitions: list[Relation] = []
+        self.partitions: list[Relation] = []  # those that hold rows
+        self.subdivided: list[Relation] = []  # those that are partitioned in turn
         self.columns: dict[str, Column] = {}
         self.all_column_names: list[str] = []
         self.primary_key: list[Column] = []
@@ -201,14 +222,14 @@ class Link:
         self.child_columns = child_columns
         self.parent = parent
         self.parent_columns = parent_columns
-        self.declared = True
+        self.enforced = True  # the server sees to it that every value is the parent's
         self.ambiguous = False  # its tables alone do not tell which link it is
 
     def condition(self, child: str, parent: str) -> str:
         """The join condition, between tables with these aliases."""
         return " AND ".join(
-            f"{parent}.{key.quoted} {key.equals} {child}.{column.quoted}"
-            + (f" COLLATE {key.collation}" if key.collation and key.collation != column.collation else "")
+            f"{parent}.{key.quoted}{key.base_cast} {key.equals} {child}.{column.quoted}{column.base_cast}"
+            + collation_of(key, column)
             for column, key in zip(self.child_columns, self.parent_columns)
         )
 

@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from .model import Column, Table
 
-_SECRETS = ("password", "passwd", "passphrase", "passcode", "pwd", "secret", "token", "apikey", "privatekey")
+_SECRETS = (
+    "password",
+    "passwd",
+    "passphrase",
+    "passcode",
+    "passhash",
+    "pwd",
+    "secret",
+    "token",
+    "apikey",
+    "privatekey",
+)
+# A secretary and a tokenizer are no secrets.
+_INNOCENT = ("secretar", "secretion", "secretory", "tokeniz", "tokenis")
 _PERSON_NAMES = ("firstname", "givenname", "forename", "middlename", "lastname", "familyname", "surname")
 _IRREGULAR = {
     "people": "person",
@@ -53,12 +66,11 @@ def is_secret(name: str) -> bool:
     joined = "".join(parts)
     if not any(secret in joined for secret in _SECRETS):
         return False
-    for word in (*parts, *map("".join, zip(parts, parts[1:]))):
-        # A secretary and a tokenizer are no secrets.
-        word = word.rstrip("0123456789s").removesuffix("hash").removesuffix("key")
-        if word.endswith(_SECRETS) or (word + "key").endswith(_SECRETS) or "password" in word:
-            return True
-    return False
+    parts = [part for part in parts if not any(word in part for word in _INNOCENT)]
+    pairs = map("".join, zip(parts, parts[1:]))
+    return any(secret in part for part in parts for secret in _SECRETS) or any(
+        pair.rstrip("0123456789s") in _SECRETS for pair in pairs
+    )
 
 
 def is_year(column: Column) -> bool:

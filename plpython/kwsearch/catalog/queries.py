@@ -21,10 +21,10 @@ SELECT concat_ws(' ',
             END)))
      FROM pg_class c WHERE {_USER_RELATIONS} AND c.relkind <> 't' AND c.relnamespace <> 99),
     (SELECT sum({_VERSION.format("k")}) FROM pg_constraint k WHERE k.oid >= 16384 AND k.contype IN ('p', 'f')),
-    (SELECT sum({_VERSION.format("n")}) FROM pg_namespace n WHERE n.nspname NOT LIKE 'pg%temp%'),
-    (SELECT sum({_VERSION.format("y")}) FROM pg_type y WHERE y.oid >= 16384 AND y.typtype IN ('d', 'e')),
+    (SELECT sum({_VERSION.format("n")}) FROM pg_namespace n WHERE NOT starts_with(n.nspname, 'pg_')),
+    (SELECT sum({_VERSION.format("y")}) FROM pg_type y WHERE y.oid >= 16384 AND y.typtype IN ('d', 'e', 'r')),
     (SELECT sum({_VERSION.format("e")}) FROM pg_enum e),
-    (SELECT sum({_VERSION.format("m")}) FROM pg_auth_members m),
+    (SELECT sum(hashoid(m.roleid)) FROM pg_auth_members m WHERE pg_has_role(m.roleid, 'USAGE')),
     (SELECT sum({_VERSION.format("s")}) FROM _kwsearch.setting s),
     (SELECT sum({_VERSION.format("l")}) FROM _kwsearch.link l),
     pg_is_in_recovery()) AS fingerprint
@@ -59,17 +59,20 @@ ORDER BY attrelid, attnum
 TYPES = """
 SELECT oid::bigint, typname::text AS name, format_type(oid, -1) AS sql, typlen > 0 AS fixed_length,
        typbasetype::bigint AS base, CASE WHEN typcategory = 'A' THEN typelem::bigint ELSE 0 END AS element,
-       typtype = 'e' AS is_enum,
+       typtype = 'e' AS is_enum, typtype = 'c' AS is_row, typcollation <> 0 AS collatable,
+       has_schema_privilege(typnamespace, 'USAGE') AS usable,
        ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = y.oid ORDER BY enumsortorder) AS labels,
        CASE WHEN typtype = 'b' AND oid >= 16384 AND typcategory <> 'A'
             THEN format('OPERATOR(%s.=)', typnamespace::regnamespace) ELSE '=' END AS equals
 FROM pg_type y WHERE oid = ANY ($2)
 """
 
+# $3 are partitions that stand alone, and so need the keys that they have from the whole.
 CONSTRAINTS = """
 SELECT conname::text AS name, contype = 'p' AS is_primary, conrelid::bigint AS child, conkey AS child_columns,
-       confrelid::bigint AS parent, confkey AS parent_columns
-FROM pg_constraint WHERE conrelid = ANY ($2) AND contype IN ('p', 'f') AND conparentid = 0
+       confrelid::bigint AS parent, confkey AS parent_columns, convalidated AS validated
+FROM pg_constraint
+WHERE conrelid = ANY ($2) AND contype IN ('p', 'f') AND (conparentid = 0 OR ARRAY[conrelid, confrelid] && $3)
 """
 
 # pg_depend tells what an expression index reads without the lock that pg_get_expr takes.

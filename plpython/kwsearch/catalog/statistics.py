@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from ..quoting import Parameters
 from ..server import Server
 from ..types import Any
 from .model import Table
 
-_MOST_COUNTED = 50_000
+# An index build gives the planner an exact count, so only an exact count scores alike before and after it.
+_MOST_COUNTED = 1_000_000
+_MOST_COUNTED_ON_EVERY_CALL = 50_000
 _ASSUMED_VIEW_ROWS = 1000.0
 
 
@@ -22,11 +25,25 @@ class Statistics:
     def rows(self, server: Server, table: Table) -> float:
         if table.kind in "vf":
             return _ASSUMED_VIEW_ROWS
-        if table.estimated_rows > 0 and not table.row_security:
+        if table.estimated_rows > 0 and not table.row_security and not table.partitions:
             return table.estimated_rows
         if table not in self._counts:
-            self.counted = True
-            self.private |= table.row_security
-            sql = f"SELECT count(*) AS rows FROM (SELECT FROM {table.source} LIMIT {_MOST_COUNTED}) AS t"
-            self._counts[table] = max(1.0, server.run(sql)[0]["rows"])
+            self._counts[table] = self._count(server, table)
         return self._counts[table]
+
+    def _count(self, server: Server, table: Table) -> float:
+        if table.estimated_rows > 0 and not table.row_security:
+            unknown = [piece.oid for piece in table.partitions if piece.estimated_rows <= 0]
+            if not unknown or table.estimated_rows >= _MOST_COUNTED:
+                return table.estimated_rows
+            # Partitions that are made ahead of time are never analyzed, and no reason to count the others.
+            self.counted = True
+            parameters = Parameters()
+            sql = f"SELECT FROM unnest({parameters.add(unknown, 'oid[]')}) AS piece WHERE pg_relation_size(piece) > 0"
+            if not server.run(sql, parameters):
+                return table.estimated_rows
+        self.counted = True
+        self.private |= table.row_security
+        most = _MOST_COUNTED_ON_EVERY_CALL if table.row_security else _MOST_COUNTED
+        rows: int = server.run(f"SELECT count(*) AS n FROM (SELECT FROM {table.source} LIMIT {most}) AS t")[0]["n"]
+        return max(1.0, rows)
