@@ -1,0 +1,147 @@
+"""Installing and removing, read-only servers, and backups."""
+
+import subprocess
+
+import psycopg
+import pytest
+
+from fixtures.cluster import Cluster
+from fixtures.searching import call, search
+from fixtures.shop import SHOP, column, found, new_role, wait_until
+
+DRESSED = f"""
+{SHOP}
+CREATE SCHEMA "Odd one";
+CREATE TABLE "Odd one".review (about int, verdict text, tags text[], more jsonb) PARTITION BY LIST (about);
+CREATE TABLE "Odd one".review1 PARTITION OF "Odd one".review DEFAULT;
+INSERT INTO "Odd one".review VALUES (1, 'chevaux rôtis', '{{robin}}', '["wren"]');
+CREATE TABLE dropped (note text);
+CREATE VIEW saved AS SELECT summary FROM kw_search('alder kettle');
+SELECT kw_configure('"Odd one".review', 'verdict', language => 'french', weight => 2),
+       kw_configure('product', 'notes', secret => true), kw_configure('dropped', searched => false),
+       kw_link('"Odd one".review', '{{about}}', 'product');
+DROP TABLE dropped;
+SELECT kw_index();
+ANALYZE customer, product, purchase, "Odd one".review;
+"""
+INDEXES = "SELECT indexdef FROM pg_indexes WHERE schemaname <> 'pg_catalog' ORDER BY 1"
+
+
+def state(db):
+    return [
+        # The statement of an answer finds a row that has no key by its place, which a restore changes.
+        [[answer._replace(sql="") for answer in search(db, query)] for query in ("cheval alder", "robin", "copper")],
+        *(
+            sorted(db.execute(sql), key=str)
+            for sql in (INDEXES, "TABLE saved", "TABLE _kwsearch.setting", "TABLE _kwsearch.link", "SELECT kw_status()")
+        ),
+    ]
+
+
+def every_reading_function_works(db):
+    for function in ("kw_search", "kw_search_rows", "kw_explain"):
+        for query, options in (("alder kettle", {}), ("aldre id:1..2", {}), ("alder gift", {"ranking": "spark"})):
+            assert call(db, function, query, options=options)
+    assert column(db, "SELECT title FROM kw_find(NULL::product, 'alder')") == ["Kettle"]
+    assert column(db, "SELECT kw_status()")
+    assert column(db, "SELECT kw_index_sql()") == column(db, "SELECT kw_suggest_links()") == []
+
+
+@pytest.mark.parametrize("encoding", ["LATIN1", "SQL_ASCII"])
+def test_another_encoding_is_refused_by_name(cluster, encoding):
+    name = cluster.create_database(f"TEMPLATE template0 ENCODING '{encoding}' LOCALE 'C'", extension=False)
+    with cluster.connect(name) as db, pytest.raises(psycopg.errors.FeatureNotSupported, match=f"UTF8.*{encoding}"):
+        db.execute("CREATE EXTENSION kwsearch CASCADE")
+
+
+def test_a_client_in_another_encoding(cluster, db):
+    db.execute("CREATE TABLE place AS SELECT 'Besançon'::text AS name")
+    with cluster.connect(db.info.dbname, client_encoding="LATIN1") as client:
+        assert column(client, "SELECT summary FROM kw_search(%s)", "besançon") == ["place: Besançon"]
+
+
+def test_a_read_only_transaction(db):
+    db.execute(DRESSED)
+    db.execute("BEGIN ISOLATION LEVEL SERIALIZABLE READ ONLY")
+    settings = db.execute("SELECT name, setting FROM pg_settings").fetchall()
+    every_reading_function_works(db)
+    assert db.execute("SELECT name, setting FROM pg_settings").fetchall() == settings
+    assert column(db, "SELECT pg_current_xact_id_if_assigned()") == [None]
+    with pytest.raises(psycopg.errors.ReadOnlySqlTransaction) as error:
+        db.execute("SELECT kw_configure('product', weight => 2)")
+    assert "Traceback" not in str(error.value)
+
+
+def test_a_streaming_standby():
+    with Cluster() as primary, primary.connect() as db:
+        db.execute(f"CREATE EXTENSION kwsearch CASCADE; {DRESSED}")
+        with Cluster(standby_of=primary, extension=False) as standby, standby.connect() as copy:
+
+            def replay(change):
+                db.execute(f"SET synchronous_commit = on; {change}")
+                (place,) = column(db, "SELECT pg_current_wal_lsn()")
+                wait_until(lambda: column(copy, "SELECT pg_last_wal_replay_lsn() >= %s", place)[0])
+
+            assert state(copy) == state(db)
+            every_reading_function_works(copy)
+            replay("CREATE UNLOGGED TABLE cache AS SELECT 'walnut'::text AS name; CREATE TABLE nut AS TABLE cache")
+            assert found(copy, "walnut") == [["nut"]]
+            replay("SELECT kw_configure('nut', searched => false)")
+            assert found(copy, "walnut") == []
+            copy.execute("SELECT pg_promote()")
+            copy.execute("INSERT INTO cache VALUES ('walnut')")
+            assert found(copy, "walnut") == [["cache"]]
+
+
+@pytest.mark.parametrize("manner", ["plain", "parallel", "by the owner", "over itself"])
+def test_dump_and_restore(cluster, db, tmp_path, manner):
+    def run(program, *arguments):
+        done = subprocess.run([cluster.bindir / program, *arguments], capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, "")
+
+    user = new_role(db) if manner == "by the owner" else "postgres"
+    db.execute(f"ALTER DATABASE {db.info.dbname} OWNER TO {user}; SET ROLE {user}; {DRESSED}")
+    source, dump = cluster.dsn(db.info.dbname, user), tmp_path / "dump"
+    expected = state(db)
+    # Only a superuser can create the extension, so an ordinary owner finds it there.
+    name = db.info.dbname
+    if manner != "over itself":
+        name = cluster.create_database(f"OWNER {user}", extension=manner == "by the owner")
+    target = cluster.dsn(name, user)
+    if manner == "plain":
+        run("pg_dump", "-f", dump, source)
+        run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f", dump, target)
+    else:
+        run("pg_dump", "-Fd", "-j2", "-f", dump, source)
+        more = {"by the owner": ["--no-comments"], "over itself": ["--clean", "--if-exists"]}.get(manner, [])
+        run("pg_restore", "-j3", "--exit-on-error", *more, "-d", target, dump)
+    with cluster.connect(name, user) as copy:
+        assert state(copy) == expected
+        copy.execute("ALTER TABLE product RENAME notes TO metal")
+        assert found(copy, "copper") == []
+        copy.execute("SELECT kw_unindex()")
+        assert [index for index in column(copy, INDEXES) if "_pkey" not in index] == []
+
+
+def test_dropping_the_extension_leaves_user_data_alone(db):
+    def rows():
+        return [db.execute(f"TABLE {table} ORDER BY id").fetchall() for table in ("customer", "product", "purchase")]
+
+    db.execute(f"{SHOP} CREATE INDEX own ON customer (city)")
+    before, own = rows(), [index for index in column(db, INDEXES) if "_kwsearch" not in index]
+    db.execute("SELECT kw_index(), kw_configure('product', searched => false)")
+    assert found(db, "kettle") == []
+    with pytest.raises(psycopg.errors.DependentObjectsStillExist):
+        db.execute("DROP EXTENSION kwsearch")
+    assert "kw_unindex()" in db.notices[-1]
+    with db.transaction(force_rollback=True):
+        db.execute("DROP EXTENSION kwsearch CASCADE")
+        assert rows() == before
+        db.execute("INSERT INTO product VALUES (3, 'Ladle')")
+    db.execute("SELECT kw_unindex()")
+    db.notices.clear()
+    db.execute("DROP EXTENSION kwsearch")
+    assert (rows(), column(db, INDEXES), db.notices) == (before, own, [])
+    assert column(db, "SELECT to_regnamespace('_kwsearch')") == [None]
+    db.execute("CREATE EXTENSION kwsearch")
+    assert found(db, "kettle") == [["product"]]
