@@ -1,0 +1,123 @@
+-- A coordinator's sources, with copies of their summaries. A source goes by its server's name, to survive a dump.
+
+CREATE TABLE _kwsearch.source (
+    id bigint PRIMARY KEY,
+    server name NOT NULL UNIQUE,
+    server_oid oid,  -- what the name stood for when the latest ALTER SERVER began
+    version uuid,
+    max_distance int,
+    summarized_at timestamptz,
+    fetched_at timestamptz,
+    outline text,
+    outline_digest bytea,
+    extents text,
+    connections bigint[]
+);
+
+CREATE TABLE _kwsearch.source_word (
+    source bigint,
+    word text COLLATE pg_catalog."C",
+    node int,
+    holders int NOT NULL,
+    share float8 NOT NULL,
+    PRIMARY KEY (source, word, node)
+);
+
+CREATE TABLE _kwsearch.source_edge (
+    source bigint,
+    node int,
+    block int,
+    distance int2,
+    others int2[] NOT NULL,
+    cases int[] NOT NULL,
+    shares float8[] NOT NULL,
+    PRIMARY KEY (source, node, block, distance)
+);
+
+SELECT pg_catalog.pg_extension_config_dump('_kwsearch.source', '');
+SELECT pg_catalog.pg_extension_config_dump('_kwsearch.source_word', '');
+SELECT pg_catalog.pg_extension_config_dump('_kwsearch.source_edge', '');
+
+-- For pg_dump and pg_restore. Row security would stop those, so the functions go through the views below.
+GRANT SELECT, INSERT ON _kwsearch.source, _kwsearch.source_word, _kwsearch.source_edge TO pg_database_owner;
+
+-- Whoever may use a server reads its summary. IS TRUE makes one hash of the sources, and keeps it out of the index.
+CREATE VIEW _kwsearch.usable_source WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source WHERE server OPERATOR(pg_catalog.=) ANY (
+        SELECT srvname FROM pg_catalog.pg_foreign_server s WHERE pg_catalog.has_server_privilege(s.oid, 'USAGE'));
+CREATE VIEW _kwsearch.usable_source_word WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source_word
+    WHERE (source OPERATOR(pg_catalog.=) ANY (SELECT id FROM _kwsearch.usable_source)) IS TRUE;
+CREATE VIEW _kwsearch.usable_source_edge WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source_edge
+    WHERE (source OPERATOR(pg_catalog.=) ANY (SELECT id FROM _kwsearch.usable_source)) IS TRUE;
+
+-- Only its owner writes it.
+CREATE VIEW _kwsearch.owned_source WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source WHERE server OPERATOR(pg_catalog.=) ANY (
+        SELECT srvname FROM pg_catalog.pg_foreign_server WHERE pg_catalog.pg_has_role(srvowner, 'USAGE'))
+    WITH CHECK OPTION;
+CREATE VIEW _kwsearch.owned_source_word WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source_word
+    WHERE (source OPERATOR(pg_catalog.=) ANY (SELECT id FROM _kwsearch.owned_source)) IS TRUE
+    WITH CHECK OPTION;
+CREATE VIEW _kwsearch.owned_source_edge WITH (security_barrier) AS
+    SELECT * FROM _kwsearch.source_edge
+    WHERE (source OPERATOR(pg_catalog.=) ANY (SELECT id FROM _kwsearch.owned_source)) IS TRUE
+    WITH CHECK OPTION;
+
+GRANT SELECT ON _kwsearch.usable_source, _kwsearch.usable_source_word, _kwsearch.usable_source_edge TO PUBLIC;
+GRANT SELECT, INSERT, DELETE
+ON _kwsearch.owned_source, _kwsearch.owned_source_word, _kwsearch.owned_source_edge TO PUBLIC;
+GRANT UPDATE (version, max_distance, summarized_at, fetched_at, outline, outline_digest, extents, connections)
+ON _kwsearch.owned_source TO PUBLIC;
+
+-- A foreign key would do this, but would check each of millions of rows, and fail a parallel restore.
+CREATE FUNCTION _kwsearch.forget_graph() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    DELETE FROM _kwsearch.source_word WHERE source = OLD.id;
+    DELETE FROM _kwsearch.source_edge WHERE source = OLD.id;
+    RETURN NULL;
+END
+$$;
+REVOKE EXECUTE ON FUNCTION _kwsearch.forget_graph() FROM PUBLIC;
+
+CREATE TRIGGER forget_graph AFTER DELETE ON _kwsearch.source
+FOR EACH ROW EXECUTE FUNCTION _kwsearch.forget_graph();
+
+-- Otherwise the next server to take a name would be given the summary of the last.
+CREATE FUNCTION _kwsearch.follow_servers() RETURNS event_trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF TG_EVENT = 'ddl_command_start' THEN
+        UPDATE _kwsearch.source SET server_oid = (SELECT s.oid FROM pg_foreign_server s WHERE srvname = server)
+        WHERE server_oid IS DISTINCT FROM (SELECT s.oid FROM pg_foreign_server s WHERE srvname = server);
+    ELSIF TG_EVENT = 'ddl_command_end' THEN
+        UPDATE _kwsearch.source SET server = srvname
+        FROM pg_foreign_server s WHERE s.oid = server_oid AND srvname <> server;
+    ELSE
+        DELETE FROM _kwsearch.source
+        WHERE server IN (SELECT address_names[1] FROM pg_event_trigger_dropped_objects() WHERE object_type = 'server');
+    END IF;
+END
+$$;
+
+CREATE EVENT TRIGGER kwsearch_watch_servers ON ddl_command_start WHEN TAG IN ('ALTER SERVER')
+EXECUTE FUNCTION _kwsearch.follow_servers();
+COMMENT ON EVENT TRIGGER kwsearch_watch_servers IS 'Notes which server each of kwsearch''s sources stands for.';
+
+CREATE EVENT TRIGGER kwsearch_follow_servers ON ddl_command_end WHEN TAG IN ('ALTER SERVER')
+EXECUTE FUNCTION _kwsearch.follow_servers();
+COMMENT ON EVENT TRIGGER kwsearch_follow_servers IS 'Makes a source of kwsearch follow the rename of its server.';
+
+CREATE EVENT TRIGGER kwsearch_forget_servers ON sql_drop
+WHEN TAG IN ('DROP SERVER', 'DROP FOREIGN DATA WRAPPER', 'DROP EXTENSION', 'DROP OWNED', 'DROP SCHEMA', 'DROP FUNCTION')
+EXECUTE FUNCTION _kwsearch.follow_servers();
+COMMENT ON EVENT TRIGGER kwsearch_forget_servers IS 'Drops a source of kwsearch along with its server.';
+
+-- Migrations often run with session_replication_role = replica.
+ALTER TABLE _kwsearch.source ENABLE ALWAYS TRIGGER forget_graph;
+ALTER EVENT TRIGGER kwsearch_watch_servers ENABLE ALWAYS;
+ALTER EVENT TRIGGER kwsearch_follow_servers ENABLE ALWAYS;
+ALTER EVENT TRIGGER kwsearch_forget_servers ENABLE ALWAYS;
