@@ -62,9 +62,9 @@ def spellings(chunk: str) -> list[list[str]]:
 
 def bare(chunk: str) -> str:
     """A chunk without the punctuation around it."""
-    if chunk.isalnum():
-        return chunk
-    return chunk.lstrip(_JOINERS) if re.search(r"[^-/:-_](#|\+\+)$", chunk) else chunk.strip(_JOINERS)
+    inner = chunk.strip(_JOINERS)
+    after = chunk.lstrip(_JOINERS)[len(inner) :]
+    return inner + ("#" if after.startswith("#") else "++" if after.startswith("++") else "")
 
 
 def atoms(folded: str) -> list[str]:

@@ -36,18 +36,22 @@ END
 $$;
 
 -- Every word of a text as written, and its stem. The high cost keeps the planner from parsing rows again.
-CREATE FUNCTION _kwsearch.words_v1(value text, stemmer regdictionary) RETURNS tsvector
+CREATE FUNCTION _kwsearch.words_v1(value anyelement, stemmer regdictionary) RETURNS tsvector
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 100000
 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     -- Thai, Lao, Myanmar, Khmer, kana, Han and Hangul, where spaces do not part the words.
     unspaced CONSTANT text :=
         E'[\\u0E00-\\u0EFF\\u1000-\\u109F\\u1780-\\u17FF\\u3005-\\u9FFF\\uAC00-\\uD7AF\\U00020000-\\U0003FFFF]+';
-    folded text COLLATE "C" := left(value, 500000);
+    -- Plain text spares itself a call, which on a short name would be a quarter of the work.
+    folded text COLLATE "C" := left(CASE pg_typeof(value) WHEN 'text'::regtype THEN value::text
+        WHEN 'varchar'::regtype THEN value::text ELSE _kwsearch.text_v1(value) END, 500000);
+    simple text COLLATE "C";
     words text[] COLLATE "C" := '{}';
     lexemes text[] COLLATE "C" := '{}';
     word text COLLATE "C";
-    letters text[];
+    letters text[] COLLATE "C";
+    forms text[] COLLATE "C";
 BEGIN
     IF octet_length(folded) = length(folded) THEN
         folded := lower(folded);
@@ -65,8 +69,17 @@ BEGIN
         END IF;
     END IF;
 
-    IF folded !~ E'[\\x01-\\x1F!-`{-\\x7F]' THEN
-        words := string_to_array(folded, ' ');
+    -- Most names and titles have only letters, hyphens and the punctuation that ends a word. This is twice as fast.
+    simple := replace(replace(replace(rtrim(folded, '.?!') || ' ', '. ', ' '), ', ', ' '), ': ', ' ');
+    IF simple !~ E'[\\x01-\\x1F!-,.-`{-\\x7F]' THEN
+        words := string_to_array(rtrim(replace(simple, '-', ' ')), ' ');
+        IF strpos(simple, '-') > 0 THEN
+            FOREACH word IN ARRAY string_to_array(simple, ' ') LOOP
+                IF strpos(word, '-') > 0 THEN
+                    words := array_append(words, replace(word, '-', ''));
+                END IF;
+            END LOOP;
+        END IF;
     ELSE
         -- A chunk is words held together by punctuation: o'dell, zx-4410, ac/dc, c++.
         FOREACH word IN ARRAY string_to_array(
@@ -76,29 +89,36 @@ BEGIN
                 words := array_append(words, word);
                 CONTINUE;
             END IF;
+            forms := '{}';
             IF word ~ '[#+]' THEN
-                words := words || ARRAY(SELECT symbol[1] FROM regexp_matches(
+                forms := ARRAY(SELECT symbol[1] FROM regexp_matches(
                     word, '([^!-/:-_]+(?:#|[+][+]))(?![^!-/:-_])', 'g') AS symbol);
                 -- C# is not C.
                 word := regexp_replace(word, '(^|[!-/:-_])[a-z](?:#|[+][+])(?![^!-/:-_])', '@', 'g');
             END IF;
             word := btrim(word, '#&''+-./:@_');
             letters := string_to_array(translate(word, '#&''+-./:@_', '          '), ' ');
-            words := array_cat(words, letters);
+            forms := array_cat(forms, letters);
             -- Written as one word too, but 1.5 is not 15.
             IF word !~ '[#+:@]|[0-9][./]|[./][0-9]' THEN
-                words := array_append(words, array_to_string(letters, ''));
+                forms := array_append(forms, array_to_string(letters, ''));
             END IF;
             IF strpos(word, '''') > 0 THEN
-                words := words || ARRAY(SELECT replace(elided[1], '''', '') FROM regexp_matches(
+                forms := forms || ARRAY(SELECT replace(elided[1], '''', '') FROM regexp_matches(
                     word, '[^!-/:-_]+(?:''[^!-/:-_]+)+', 'g') AS elided);
             END IF;
+            -- Only array_append works in place. Anything else would copy the whole list for each word.
+            FOREACH word IN ARRAY forms LOOP
+                words := array_append(words, word);
+            END LOOP;
         END LOOP;
         IF folded ~ '[0-9]' THEN
             -- Codes: zx4410 is also zx and 4410, and the reverse. A hash stays whole.
             FOREACH word IN ARRAY words LOOP
                 IF word ~ '[0-9][^0-9#+]|[^0-9][0-9]' AND word !~ '[#+]|[0-9][^0-9]+[0-9]+[^0-9]+[0-9]' THEN
-                    words := array_cat(words, string_to_array(regexp_replace(word, '([0-9]+)', E' \\1 ', 'g'), ' '));
+                    FOREACH word IN ARRAY string_to_array(regexp_replace(word, '([0-9]+)', E' \\1 ', 'g'), ' ') LOOP
+                        words := array_append(words, word);
+                    END LOOP;
                 END IF;
             END LOOP;
             IF folded ~ '[a-z][- _][0-9]' THEN
@@ -108,14 +128,16 @@ BEGIN
         END IF;
     END IF;
 
-    words := words::varchar(100)[];
+    IF octet_length(folded) > 100 THEN
+        words := words::varchar(100)[];
+    END IF;
     FOREACH word IN ARRAY words LOOP
         lexemes := array_append(lexemes, coalesce((ts_lexize(stemmer, word))[1], ''));
     END LOOP;
     lexemes := array_remove(array_cat(words, lexemes), '');
 
     -- A tsvector holds 1 MB, and going over would fail the user's write: keep the earliest words.
-    IF octet_length(value) > 2000 AND octet_length(array_to_string(lexemes, '')) > 1000000 THEN
+    IF cardinality(lexemes) > 2000 AND octet_length(array_to_string(lexemes, '')) > 1000000 THEN
         lexemes := ARRAY(
             SELECT lexeme
             FROM (SELECT lexeme, sum(octet_length(lexeme)) OVER (ORDER BY min(place)) AS bytes

@@ -162,7 +162,7 @@ def _add_indexes(records: Sequence[Json], relations: dict[int, Relation], names:
         if index.method == "gin" and "_kwsearch.words_v1" in uses:
             numbers = [int(used) for used in uses if used.isdigit() and used != "0"]
             # A copy, made by LIKE or for a partition, has a name of the server's choosing.
-            index.ours |= "_kwsearch.text_v1" in uses
+            index.ours = True
             # pg_depend leaves out the built-in dictionary.
             index.stemmer = "pg_catalog." + next((used[8:] for used in uses if used.startswith("stemmer ")), "simple")
         index.columns = [names[record["oid"]].get(number, "") for number in numbers]

@@ -24,6 +24,7 @@ class Column:
         self.number = number
         self.type_name = type_name  # of the base type, below any domains
         self.declared_type = type_name
+        self.type_oid = 0  # of the declared type
         self.equals = "="
         self.base_cast = ""  # a domain over an enum has no operators of its own
         self.not_null = False
@@ -61,9 +62,7 @@ class Column:
 
     def words(self, qualified: bool = True) -> str:
         """The expression that its GIN index is built on."""
-        return (
-            f"_kwsearch.words_v1(_kwsearch.text_v1({self.sql if qualified else self.quoted}), {literal(self.stemmer)})"
-        )
+        return f"_kwsearch.words_v1({self.sql if qualified else self.quoted}, {literal(self.stemmer)})"
 
 
 def collation_of(key: Column, column: Column) -> str:
@@ -203,6 +202,11 @@ class Table(Relation):
     def scanned(self) -> bool:
         """Whether finding a word means reading the table. Row security bars the planner from a GIN index."""
         return any(column.kind == "text" and (self.row_security or not column.indexed) for column in self.texts)
+
+    @property
+    def runs_users_code(self) -> bool:
+        """Whether reading it goes through a policy, a view or a foreign server."""
+        return self.row_security or any(piece.kind in "vf" for piece in self.partitions or [self])
 
     def rows(self, records: Any) -> list[Row]:
         """The Rows in the result of a statement that starts with `selected`."""
