@@ -22,8 +22,11 @@ from .types import Any
 USUAL_SIZE = 5
 RAISED_SIZE = 8
 
-# Shares of the time limit: to read tuple-sets, to wait before partial answers are put by, and to find those.
-_READING = 0.8
+# Shares of the time limit by which each stage must end. What is left over pays for fetching, and freeing memory.
+_READING = 0.75
+_SORTING = 0.88
+_SEARCHING = 0.94
+# If there is no answer by the first of these shares, spend the second on finding partial answers to put by.
 _PATIENCE = 0.6
 _STANDBY = 0.2
 # Fetching the winners comes after the deadline, so a long page moves the deadline up.
@@ -69,7 +72,7 @@ class Search:
         self._standby: list[tuple[Answer, Any]] = []
         self._stage_started = 0.0
         fetching = request.k * _MS_TO_FETCH_AN_ANSWER / request.timeout_ms if request.timeout_ms else 0
-        self._share = 1 - min(fetching, 0.4)
+        self._share = _SEARCHING - min(fetching, 0.4)
         self.end_stage("catalog")
 
     def run(self) -> None:
@@ -99,7 +102,7 @@ class Search:
         self.holdings = Holdings(context, self.query, every_row)
         self.end_stage("words")
         self.read_whole = self.within_time(lambda: self._read(every_row))
-        context.clock.allow(self._share)
+        context.clock.allow(_SORTING * self._share)
 
         self._essential = sum(term.bit for term in self.query.terms if term.anchor)
         self.terms = self.query.content & self.holdings.held()
@@ -107,7 +110,9 @@ class Search:
             self.terms = 0
         self.ranking = ranking_class(context, self.holdings, self.terms, options)
         if self.terms:
-            self.holdings.make_tuple_sets(self.ranking, count=joins and self.read_whole)
+            count = joins and self.read_whole
+            self.read_whole &= self.within_time(lambda: self.holdings.make_tuple_sets(self.ranking, count))
+        context.clock.allow(self._share)
         self.prober = Prober(context, self.holdings, self.ranking, self.request.semantics == "all")
         self.prepared = True
         self.end_stage("tuple-sets")

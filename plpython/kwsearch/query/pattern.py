@@ -62,6 +62,10 @@ class Pattern:
         """A field that holds this has a word that starts with one of these."""
         return [max((word.start for word in way), key=len) for way in self._chunks[0]]
 
+    def all_starts(self) -> list[str]:
+        """`find` needs only the words that start with one of these."""
+        return [word.start for ways in self._chunks for way in ways for word in way]
+
     def find(self, folded: str, words: list[str]) -> Found | None:
         as_typed, count, own = True, len(words), []
         for ways in self._chunks:

@@ -51,11 +51,16 @@ class DefaultRanking(Ranking):
         self._content, self._stop = query.content, query.stop
         self._stop_bytes = sum(term.alternatives[0].length + 1 for term in query.of(query.stop))
         self._lacking: dict[int, float] = {0: 0.0}
+        self._costs: dict[object, float] = {}
         self._memo = context.statistics.memo
         self._stray: dict[Source, float] | None = None
 
     def row_cost(self, table: Table, words: RowWords) -> float:
-        return _total(*self.row_parts(table, words))
+        likeness = (table, words.referrers, *[field.likeness for field in words.fields], *words.asides)
+        cost = self._costs.get(likeness)
+        if cost is None:
+            cost = self._costs[likeness] = _total(*self.row_parts(table, words))
+        return cost
 
     def row_parts(self, table: Table, words: RowWords) -> tuple[dict[str, float], float]:
         """The parts of a row's cost, and its weight, with each term taken from where it costs least."""

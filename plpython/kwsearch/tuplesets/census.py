@@ -22,8 +22,8 @@ class ColumnGroup:
 
     def __init__(self, columns: list[tuple[Table, Column]]) -> None:
         self.columns = columns
-        counts = ", ".join(_count(table, f"{column.words()} @@ query") for table, column in columns)
-        self._sql = f"SELECT ARRAY[{counts}] AS counts FROM unnest($2) AS query"
+        counts = ", ".join(_count(table, f"{column.words()} @@ asked.query") for table, column in columns)
+        self._sql = f"SELECT ARRAY[{counts}] AS counts FROM unnest($2) AS asked (query)"
 
     def count(self, context: Context, queries: list[str]) -> list[list[int]]:
         """By query, then column."""

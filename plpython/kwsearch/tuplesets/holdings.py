@@ -83,23 +83,27 @@ class Holdings:
         sources = [source for own in self.sources.values() for source in own if source.term.bit == bit]
         return sum(source.count for source in sources if _is_exact(source)) or 1
 
-    def make_tuple_sets(self, costs: RowCosts, count: bool = True) -> None:
-        for table, reader in list(self._readers.items()):
+    def make_tuple_sets(self, costs: RowCosts, count: bool) -> None:
+        """If the time runs out, the tuple-sets have the rows that it allowed."""
+        for reader in sorted(self._readers.values(), key=lambda reader: reader.table.ordinal):
             if count and costs.counts_referrers:
                 self._count_referrers(reader)
-            by_termset: dict[int, dict[Row, float]] = {}
-            for row, words in reader.known.items():
-                termset = words.termset & self.query.content
-                if termset and not words.termset & self.query.excluded:
-                    self._context.clock.check()
-                    words.cost = costs.row_cost(table, words)
-                    by_termset.setdefault(termset, {})[row] = words.cost
             branches: dict[int, list[Branch]] = {}
             for termset, branch in self._branches(reader, costs):
                 branches.setdefault(termset, []).append(branch)
-            for termset in sorted(by_termset.keys() | branches.keys()):
-                self.tuple_sets.append(TupleSet(table, termset, by_termset.get(termset, {}), branches.get(termset, ())))
-        self.tuple_sets.sort(key=lambda tuple_set: tuple_set.table.ordinal)
+            by_termset: dict[int, dict[Row, float]] = {termset: {} for termset in branches}
+            try:
+                for row, words in reader.known.items():
+                    termset = words.termset & self.query.content
+                    if termset and not words.termset & self.query.excluded:
+                        self._context.clock.check()
+                        words.cost = costs.row_cost(reader.table, words)
+                        by_termset.setdefault(termset, {})[row] = words.cost
+            finally:
+                for termset in sorted(by_termset):
+                    self.tuple_sets.append(
+                        TupleSet(reader.table, termset, by_termset[termset], branches.get(termset, ()))
+                    )
 
     def _read_table(self, table: Table) -> None:
         reader, sources = self.reader(table), self.sources[table]

@@ -2,29 +2,80 @@
 
 from __future__ import annotations
 
+from .. import text
 from ..catalog.model import Column
 from ..query.pattern import Found
 from .sources import Aside, TextSource
+
+_MOST_REMEMBERED = 2000
+
+
+class Hits:
+    """The terms that a field holds. Fields with the same relevant words share one."""
+
+    __slots__ = ("found", "termset", "words")
+
+    def __init__(self, found: list[tuple[TextSource, Found]]) -> None:
+        self.found = found
+        self.termset = sum(source.term.bit for source, _ in found)
+        self.words = [word for _, own in found for word in own.words]
 
 
 class Field:
     """A text value that holds some of the query's terms."""
 
-    __slots__ = ("bytes", "characters", "column", "hits", "in_order", "termset")
+    __slots__ = ("bytes", "characters", "column", "hits", "in_order", "likeness", "termset")
 
-    def __init__(self, column: Column, folded: str, size: int, hits: list[tuple[TextSource, Found]]) -> None:
+    def __init__(self, column: Column, folded: str, size: int, hits: Hits) -> None:
         self.column = column
         self.bytes = size
         self.characters = 0  # set for the rankings that need it
-        self.hits = hits
-        self.termset = 0
-        self.in_order = True  # whether it has the words in the query's order
+        self.hits = hits.found
+        self.termset = hits.termset
         place = -1
-        for source, found in hits:
-            self.termset |= source.term.bit
-            for word in found.words:
-                place = folded.find(word, place + 1)
-                self.in_order &= place >= 0
+        for word in hits.words if len(hits.words) > 1 else ():
+            place = folded.find(word, place + 1)
+            if place < 0:
+                break
+        self.in_order = place >= 0 or len(hits.words) < 2  # whether it has the words in the query's order
+        self.likeness = (hits, size, self.in_order)  # fields that agree in this score alike
+
+
+class Matcher:
+    """Finds a query's terms in the values of one column."""
+
+    def __init__(self, column: Column, sources: list[TextSource]) -> None:
+        self.column = column
+        self._sources = sources
+        patterns = [pattern for source in sources for pattern in source.patterns]
+        self._starts = tuple({start for pattern in patterns for start in pattern.all_starts()})
+        self._has_phrase = any(pattern.alternative.phrase for pattern in patterns)
+        self._remembered: dict[tuple[str, ...], Hits] = {}
+
+    def field(self, folded: str, size: int) -> Field | None:
+        starts = self._starts
+        near = [word for word in text.words(folded) if word.startswith(starts)]
+        if not near:
+            return None
+        key = tuple(near)
+        hits = self._remembered.get(key)
+        if hits is None:
+            hits = self._find(folded, near)
+            if not self._has_phrase and len(near) < 10 and len(self._remembered) < _MOST_REMEMBERED:
+                self._remembered[key] = hits
+        return Field(self.column, folded, size, hits) if hits.termset else None
+
+    def _find(self, folded: str, words: list[str]) -> Hits:
+        hits = []
+        for source in self._sources:
+            best = None
+            for pattern in source.patterns:
+                found = pattern.find(folded, words)
+                if found and (best is None or (found.as_typed and not best.as_typed)):
+                    best = found
+            if best:
+                hits.append((source, best))
+        return Hits(hits)
 
 
 class RowWords:
