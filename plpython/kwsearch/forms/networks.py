@@ -18,7 +18,14 @@ class TemplateNetworks(MatchNetworks):
     def _start(self, match: QueryMatch) -> None:
         size = self._template.size
         if len(match.tuple_sets) >= len(self._template.leaves):
-            self._push(self._match_bound(match, size, None), size, self._take, match, size, self._placements(match, ()))
+            self._push(
+                self._match_bound(match, size, None),
+                size,
+                MatchNetworks._take,
+                match,
+                size,
+                self._placements(match, ()),
+            )
 
     def _placements(self, match: QueryMatch, slots: tuple[int, ...]) -> Iterator[Shape]:
         template = self._template

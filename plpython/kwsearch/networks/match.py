@@ -51,6 +51,7 @@ class MatchNetworks(NetworkSource):
         self._bound = materials.bounds.partial_bound
         self._check = materials.check
         self._goal = goal
+        # Entries hold plain functions: a bound method would be a cycle, and keep a whole search's memory alive.
         self._queue: list[tuple[float, int, int, Callable[..., list[CandidateNetwork]], tuple[Any, ...]]] = []
         self._pushed = 0
         usable = sorted((held for held in materials.tuple_sets if held.bound() < INFINITY), key=TupleSet.bound)
@@ -62,7 +63,7 @@ class MatchNetworks(NetworkSource):
         self._cheapest = {bit: own[0][1].bound() if own else INFINITY for bit, own in self._holders.items()}
         self._costs = [held.bound() for held in usable]
         self._terms = sorted(self._holders, key=lambda bit: len(self._holders[bit]))
-        self._push(-INFINITY, 1, self._choose, Cover((), 0, 0, 0, ()), 0)
+        self._push(-INFINITY, 1, MatchNetworks._choose, Cover((), 0, 0, 0, ()), 0)
 
     def peek(self) -> float | None:
         return self._queue[0][0] if self._queue else None
@@ -71,7 +72,7 @@ class MatchNetworks(NetworkSource):
         self._check()
         entry = heappop(self._queue)
         bound, size, _, work, arguments = entry
-        return work(bound, *arguments) if self.admits(bound, size) else []
+        return work(self, bound, *arguments) if self.admits(bound, size) else []
 
     def _push(self, bound: float, size: int, work: Callable[..., list[CandidateNetwork]], *arguments: object) -> None:
         if bound < INFINITY and size < self._goal.sizes.stop and self.admits(bound, size):
@@ -94,7 +95,9 @@ class MatchNetworks(NetworkSource):
         if start + _AT_A_TIME < len(holders):
             weight = sum(held.bound() for held in cover.chosen) + self._costs[holders[start + _AT_A_TIME][0]]
             size = len(cover.chosen) + 1
-            self._push(self._bound(weight, size, None, cover.given_up), size, self._choose, cover, start + _AT_A_TIME)
+            self._push(
+                self._bound(weight, size, None, cover.given_up), size, MatchNetworks._choose, cover, start + _AT_A_TIME
+            )
         if start == 0 and cover.given_up.bit_count() < self._goal.missing and not bit & self._goal.essential:
             self._offer(Cover(cover.chosen, cover.termset, cover.once, cover.given_up | bit, cover.barred))
         return []
@@ -113,7 +116,7 @@ class MatchNetworks(NetworkSource):
         if len(costs) > to_give_up:
             weight, size = weight + costs[-1 - to_give_up], size + 1
         if weight < INFINITY:
-            self._push(self._bound(weight, size, None, cover.given_up), size, self._choose, cover, 0)
+            self._push(self._bound(weight, size, None, cover.given_up), size, MatchNetworks._choose, cover, 0)
 
     def _start(self, match: QueryMatch) -> None:
         self._plan(match, self._graph.root(match.tuple_sets[0].table), 0, True)
@@ -132,7 +135,9 @@ class MatchNetworks(NetworkSource):
             size = max(size, shape.size + gap)
         if size < self._goal.sizes.stop:
             size = max(size, self._goal.sizes.start)
-            self._push(self._match_bound(match, size, shape), size, self._grow, match, shape, size, length, untested)
+            self._push(
+                self._match_bound(match, size, shape), size, MatchNetworks._grow, match, shape, size, length, untested
+            )
 
     def _match_bound(self, match: QueryMatch, size: int, shape: Shape | None) -> float:
         weight = sum([held.bound() for held in match.tuple_sets])
@@ -159,7 +164,7 @@ class MatchNetworks(NetworkSource):
     def _take(self, bound: float, match: QueryMatch, size: int, shapes: Iterator[Shape]) -> list[CandidateNetwork]:
         batch = list(islice(shapes, _AT_A_TIME))
         if len(batch) == _AT_A_TIME:
-            self._push(bound, size, self._take, match, size, shapes)
+            self._push(bound, size, MatchNetworks._take, match, size, shapes)
         if batch and len(batch[0].slots) < len(match.tuple_sets):
             for shape in batch:
                 self._plan(match, shape, 0, True)

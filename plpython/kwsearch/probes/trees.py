@@ -12,6 +12,8 @@ from .hops import Frontier
 # The rows that can follow an earlier one, each with the least weight of the subtree that it would head.
 Options = list[tuple[float, Row]]
 
+_ROWS_AT_A_TIME = 10_000
+
 
 def lightest_trees(
     shape: Shape,
@@ -57,17 +59,23 @@ def _options(
     options: list[dict[Any, Options]] = [{} for _ in frontiers]
     weighed: Options = []
     for node in range(shape.size - 1, -1, -1):
-        check()
-        rows = frontiers[node].rows
-        own = costs.get(node)
-        weighed = [(own[row], row) for row in rows] if own is not None else [(0.0, row) for row in rows]
-        for other, step in shape.neighbours[node]:
-            if other > node:
-                below, get = options[other], step.start.get
-                weighed = [(weight + found[0][0], row) for weight, row in weighed if (found := below.get(get(row)))]
+        rows, own, weighed = frontiers[node].rows, costs.get(node), []
+        for start in range(0, len(rows), _ROWS_AT_A_TIME):
+            check()
+            part = rows[start : start + _ROWS_AT_A_TIME]
+            found = [(own[row], row) for row in part] if own is not None else [(0.0, row) for row in part]
+            for other, step in shape.neighbours[node]:
+                if other > node:
+                    below, get = options[other], step.start.get
+                    found = [(weight + best[0][0], row) for weight, row in found if (best := below.get(get(row)))]
+            weighed += found
+        if not weighed:
+            return [], options
         weighed.sort()
         if node:
             get, groups = shape.edges[node - 1][1].end.get, options[node]
-            for option in weighed:
-                groups.setdefault(get(option[1]), []).append(option)
+            for start in range(0, len(weighed), _ROWS_AT_A_TIME):
+                check()
+                for option in weighed[start : start + _ROWS_AT_A_TIME]:
+                    groups.setdefault(get(option[1]), []).append(option)
     return weighed, options

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
 from ..catalog.model import Column, Table
 from ..context import Context
@@ -15,7 +15,7 @@ from ..types import Row
 
 
 class TableCorpus:
-    def __init__(self, rows: int, characters: dict[Column, tuple[int, int]], known: Collection[RowWords]) -> None:
+    def __init__(self, rows: int, characters: dict[Column, tuple[int, int]], known: Iterable[RowWords]) -> None:
         self.rows = rows
         self._characters = characters  # by column: the total, and the number of values
         self.rows_with: Counter[int] = Counter()  # by term
@@ -53,9 +53,13 @@ class Corpus:
             characters = {
                 column: (record[f"s{place}"], record[f"n{place}"]) for place, column in enumerate(table.texts)
             }
-            known = self._holdings.reader(table).known.values()
-            self._tables[table] = TableCorpus(record["count"], characters, known)
+            self._tables[table] = TableCorpus(record["count"], characters, self._known(table))
         return self._tables[table]
+
+    def _known(self, table: Table) -> Iterator[RowWords]:
+        for words in list(self._holdings.reader(table).known.values()):
+            self._context.clock.check()
+            yield words
 
     def read_lengths(self, table: Table, rows: Collection[Row]) -> None:
         lengths = self._lengths.setdefault(table, {})

@@ -13,7 +13,7 @@ from ..quoting import Parameters, literal
 from ..types import Row
 
 LONGEST_TEXT = 500
-_ROWS_PER_STATEMENT = 2000
+_ROWS_PER_STATEMENT = 1000
 
 
 class Fetched:
