@@ -24,7 +24,7 @@ DROP TABLE dropped;
 SELECT kw_index();
 ANALYZE customer, product, purchase, "Odd one".review;
 """
-INDEXES = "SELECT indexdef FROM pg_indexes WHERE schemaname <> 'pg_catalog' ORDER BY 1"
+INDEXES = "SELECT indexdef FROM pg_indexes WHERE schemaname NOT IN ('pg_catalog', '_kwsearch') ORDER BY 1"
 
 
 def state(db):
@@ -128,7 +128,7 @@ def test_dropping_the_extension_leaves_user_data_alone(db):
         return [db.execute(f"TABLE {table} ORDER BY id").fetchall() for table in ("customer", "product", "purchase")]
 
     db.execute(f"{SHOP} CREATE INDEX own ON customer (city)")
-    before, own = rows(), [index for index in column(db, INDEXES) if "_kwsearch" not in index]
+    before, own = rows(), column(db, INDEXES)
     db.execute("SELECT kw_index(), kw_configure('product', searched => false)")
     assert found(db, "kettle") == []
     with pytest.raises(psycopg.errors.DependentObjectsStillExist):

@@ -121,6 +121,7 @@ def test_eight_connections_search_during_writes_and_ddl(cluster, db):
         "ALTER TABLE extra RENAME note TO body",
         "ALTER TABLE product RENAME TO item",
         "ALTER TABLE extra ALTER body TYPE int USING 7",
+        "ALTER TABLE extra ALTER id TYPE uuid USING gen_random_uuid()",
         "CREATE TYPE mood AS ENUM ('alder'); ALTER TABLE extra ADD mood mood DEFAULT 'alder'",
         "ALTER TABLE customer DROP nickname",
         "CREATE SCHEMA attic; ALTER TABLE extra SET SCHEMA attic",

@@ -3,7 +3,7 @@
 import psycopg
 import pytest
 
-from fixtures.searching import search
+from fixtures.searching import call, search
 from fixtures.shop import SHOP, checked_search, column, everything_said, found, new_role
 
 EVERYTHING = "GRANT SELECT ON customer, product, purchase TO {role};"
@@ -73,6 +73,7 @@ def test_the_matrix(shared, case):
         db.execute(f"{grants.format(role=role)}; SET shop.city = 'Oslo'; SET ROLE {role}")
         assert "".join("+" if checked_search(db, query) else "-" for query in QUERIES) == expected
         told = {query: everything_said(db, query) for query in PROBES}
+        told |= {f"{query} ": str(call(db, "kw_forms", query)).lower() for query in (*QUERIES, "customer")}
         told[""] = str(db.execute("SELECT * FROM kw_status()").fetchall()).replace("password_hash", "")
         told[" "] = str(db.execute("SELECT * FROM kw_suggest_links()").fetchall())
         for word in (*hidden.split(), "hunter", "swordfish", "password"):
@@ -153,12 +154,14 @@ def test_a_table_whose_policy_fails_is_left_out(db, policy):
     db.execute(f"""
         {SHOP}{EVERYTHING.format(role=role)}
         CREATE TABLE staff (id int);
+        ALTER TABLE purchase DROP CONSTRAINT purchase_customer_id_fkey;
         CREATE FUNCTION refuse() RETURNS int LANGUAGE plpgsql STABLE AS $$ BEGIN RAISE 'no tenant'; END $$;
         ALTER TABLE customer ENABLE ROW LEVEL SECURITY;
         CREATE POLICY own ON customer USING ({policy});
         SELECT kw_index(); SET ROLE {role}""")
     assert (found(db, "kettle gift"), found(db, "alder")) == ([["product", "purchase"]], [])
     assert db.notices[-1].startswith("public.customer is left out: reading it fails")
+    assert column(db, "SELECT parent FROM kw_suggest_links()") == []
     db.execute(f"RESET ROLE; ALTER POLICY own ON customer USING (true); SET ROLE {role}")
     assert found(db, "alder") == [["customer"]]
 

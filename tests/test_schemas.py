@@ -176,6 +176,23 @@ def test_a_materialized_view_without_data_is_left_out(db):
     assert found(db, "bargain") == [["offer"]]
 
 
+def test_foreign_tables_are_opted_in_and_left_out_while_they_fail(cluster, db):
+    path = cluster.socket_dir / f"{db.info.dbname}.csv"
+    db.execute(f"""
+        CREATE EXTENSION file_fdw;
+        CREATE SERVER files FOREIGN DATA WRAPPER file_fdw;
+        CREATE TABLE bird AS SELECT 'robin'::text AS name;
+        COPY bird TO '{path}';
+        CREATE FOREIGN TABLE sighting (name text) SERVER files OPTIONS (filename '{path}');
+        CREATE TABLE archive (name text) PARTITION BY LIST (name);
+        CREATE FOREIGN TABLE old PARTITION OF archive DEFAULT SERVER files OPTIONS (filename '{path}')""")
+    assert sorted(found(db, "robin")) == [["archive"], ["bird"]]
+    db.execute("SELECT kw_configure('sighting', searched => true), kw_index()")
+    assert len(checked_search(db, "robin")) == 3
+    path.unlink()
+    assert found(db, "robin") == [["bird"]]
+
+
 def test_empty_databases_and_tables_without_columns(db):
     assert search(db, "walnut") == []
     db.execute("CREATE TABLE bare (); INSERT INTO bare DEFAULT VALUES; CREATE TABLE blob (data bytea)")

@@ -72,6 +72,24 @@ def test_an_old_snapshot_meets_new_names(cluster, db):
         assert found(reader, "alder") == [["customer"]]
 
 
+def test_an_old_snapshot_meets_new_types(cluster, db):
+    db.execute(f"""
+        {SHOP}
+        CREATE TYPE mood AS ENUM ('alder');
+        CREATE TABLE review (id int PRIMARY KEY, mood mood, verdict text);
+        INSERT INTO review VALUES (1, 'alder', 'alder')""")
+    with cluster.connect(db.info.dbname) as reader:
+        reader.execute("BEGIN ISOLATION LEVEL REPEATABLE READ")
+        assert len(found(reader, "alder")) == 2
+        db.execute("ALTER TABLE review ALTER mood TYPE text; DROP TYPE mood")
+        assert found(reader, "alder") == [["customer"]]
+        db.execute("ALTER TABLE review ALTER id TYPE uuid USING gen_random_uuid()")
+        assert found(reader, "alder 1") == [["customer"]]
+        assert reader.notices[-2].startswith("public.review is left out: a column has changed its type")
+        reader.execute("COMMIT")
+        assert len(found(reader, "alder")) == 2
+
+
 def test_a_row_is_found_in_the_transaction_that_wrote_it(db):
     db.execute(f"{SHOP}; SELECT kw_index()")
     with db.transaction(force_rollback=True):

@@ -6,10 +6,9 @@ import gc
 import json
 from importlib import import_module
 
-from .catalog.cache import forget_catalogs
-from .errors import KwsearchError, ServerError
-from .scope import INTERRUPTIONS, set_aside_unreadable
-from .server import GiveWay, PlanCache, Server
+from .attempts import read
+from .errors import KwsearchError
+from .server import PlanCache, Server
 from .types import Any
 
 Reply = tuple[str | None, str | None, str | None, str | None, str | None]
@@ -22,30 +21,17 @@ _MODULES = {
     "admin": ".admin.commands",
     "federation": ".federation.commands",
 }
-# What another session's DDL can do to a search between reading the catalog and reading a table: a missing
-# table, column, schema, type or function, a changed type, a lost privilege, a stale plan or view, a deadlock.
-_AFTER_DDL = (
-    "42P01",
-    "42703",
-    "3F000",
-    "42704",
-    "42883",
-    "42804",
-    "42846",
-    "42809",
-    "22P02",
-    "42501",
-    "0A000",
-    "55000",
-    "40P01",
-    "XX000",
-)
-_ATTEMPTS = 4
 
 _plans = PlanCache()
+# Freeing what a long search has read can take longer than a cancel may, so that is left to the next call.
+_cancelled: list[Exception] = []
 
 
 def run(plpy: Any, command: str, arguments: str, reads_only: bool) -> Reply:
+    if _cancelled:
+        _cancelled.clear()
+        gc.unfreeze()
+        gc.collect()
     server = Server(plpy, _plans)
     # A search makes many small tuples and few cycles, so collecting during one only costs time.
     collecting = gc.isenabled()
@@ -54,9 +40,12 @@ def run(plpy: Any, command: str, arguments: str, reads_only: bool) -> Reply:
         module, _, name = command.partition(".")
         commands = import_module(_MODULES[module], __package__).COMMANDS
         function, parsed = {own.__name__: own for own in commands}[name], json.loads(arguments)
-        result = _read(server, function, parsed) if reads_only else function(server, parsed)
+        result = read(server, lambda: function(server, parsed)) if reads_only else function(server, parsed)
         return result, None, None, None, None
     except KwsearchError as error:
+        if error.sqlstate == "57014":
+            _cancelled.append(error)
+            gc.freeze()
         return None, error.sqlstate, error.message, error.detail, error.hint
     except RecursionError:
         return None, "54001", "an argument is nested too deeply", None, "Pass options and forms as flat JSON objects."
@@ -67,34 +56,6 @@ def run(plpy: Any, command: str, arguments: str, reads_only: bool) -> Reply:
     finally:
         if collecting:
             gc.enable()
-
-
-def _read(server: Server, function: Any, arguments: Any) -> Any:
-    server.undoes, failures = True, 0
-    while True:
-        try:
-            try:
-                return server.and_undo(lambda: function(server, arguments))
-            except ServerError as error:
-                failures += 1
-                server.deadline = float("inf")
-                after_ddl = error.sqlstate in _AFTER_DDL
-                # A failure that DDL does not explain, or that comes again, may be one table's own.
-                suspicious = server.suspects and not error.sqlstate.startswith(INTERRUPTIONS)
-                if (
-                    suspicious
-                    and (failures > 1 or not after_ddl)
-                    and server.and_undo(lambda: set_aside_unreadable(server))
-                ):
-                    failures = 0
-                elif after_ddl and failures < _ATTEMPTS:
-                    forget_catalogs(server)
-                else:
-                    raise
-        except GiveWay:
-            pass
-        server.attempts += 1
-        server.on_lock, server.deadline = None, float("inf")
 
 
 def _whereabouts(error: Exception) -> str:

@@ -8,19 +8,17 @@ from .catalog.cache import current_catalog
 from .catalog.model import Catalog, Table
 from .clock import Clock
 from .context import Context
-from .errors import BadArgument, OutOfTime, ServerError
+from .errors import BadArgument, OutOfTime
 from .quoting import Parameters
 from .request import Request
 from .server import GiveWay, Server
 
 # A search that held its locks while it waited for more could deadlock with DDL, and the DDL might be the one to fail.
-_LONGEST_LOCK_WAIT_MS = 50
+LONGEST_LOCK_WAIT_MS = 50
 _LIMIT_LOCK_WAITS = """
 SELECT date_part('epoch', before) AS users_limit, set_config('lock_timeout', $2::text, true)
 FROM (SELECT current_setting('lock_timeout')::interval OFFSET 0) AS setting (before)
 """
-# The classes of SQLSTATE that say nothing about the table that was being read.
-INTERRUPTIONS = ("40", "53", "57")
 # A policy or a view may call functions that rely on the usual search_path.
 _USUAL_SEARCH_PATH = """
 SELECT set_config('search_path', concat_ws(', ', 'pg_catalog', nullif(reset_val, ''), 'pg_temp'), true)
@@ -38,7 +36,6 @@ def open_context(server: Server, request: Request, also: int | None = None) -> C
         _limit_lock_waits(server, request.timeout_ms)
     catalog, statistics = current_catalog(server, [*(request.tables or ()), *([also] if also else ())])
     allow_users_functions(server, catalog)
-    server.suspects = catalog.memo["runs users' code"]
     context = Context(server, clock, catalog, statistics)
     schemas = request.options["schemas"]
     for name in sorted(schemas - {table.schema for table in catalog.tables}) if schemas else ():
@@ -54,7 +51,7 @@ def open_context(server: Server, request: Request, also: int | None = None) -> C
 def _limit_lock_waits(server: Server, timeout_ms: int) -> None:
     """Try again for half the time limit, or for the user's lock_timeout, and then settle for what was found."""
     parameters = Parameters()
-    parameters.add(max(1, min(_LONGEST_LOCK_WAIT_MS, timeout_ms // 4)) if timeout_ms else _LONGEST_LOCK_WAIT_MS, "int")
+    parameters.add(max(1, min(LONGEST_LOCK_WAIT_MS, timeout_ms // 4)) if timeout_ms else LONGEST_LOCK_WAIT_MS, "int")
     users_limit = server.run(_LIMIT_LOCK_WAITS, parameters)[0]["users_limit"]
     patience = min(filter(None, (timeout_ms / 2000, users_limit)), default=float("inf"))
 
@@ -67,29 +64,11 @@ def _limit_lock_waits(server: Server, timeout_ms: int) -> None:
 
 
 def allow_users_functions(server: Server, catalog: Catalog) -> None:
+    server.catalog = catalog
     if "runs users' code" not in catalog.memo:
-        catalog.memo["runs users' code"] = [
-            table
-            for table in catalog.tables
-            if table.row_security or any(piece.kind in "vf" for piece in table.partitions or [table])
-        ]
+        catalog.memo["runs users' code"] = any(table.runs_users_code for table in catalog.tables)
     if catalog.memo["runs users' code"]:
         server.run(_USUAL_SEARCH_PATH)
-
-
-def set_aside_unreadable(server: Server) -> bool:
-    """Find the tables whose policy, view or foreign server fails this role, for the next attempt to do without."""
-    before = len(server.unreadable)
-    server.run(_USUAL_SEARCH_PATH)
-    for table in server.suspects:
-        try:
-            server.run_once(f"SELECT FROM {table.source} LIMIT 1")
-        except ServerError as error:
-            if error.sqlstate.startswith(INTERRUPTIONS):
-                raise
-            server.unreadable[table.oid] = f"reading it fails ({error.message})"
-            server.notice(f"{table.sql} is left out: {server.unreadable[table.oid]}")
-    return len(server.unreadable) > before
 
 
 def named_tables(server: Server, catalog: Catalog, oids: list[int]) -> list[Table]:

@@ -58,7 +58,7 @@ class Server:
         self.attempts = 0  # at this call, before the present one
         self.on_lock: Callable[[], Exception] | None = None  # what a lock timeout means, if not an error
         self.undoes = False  # the call can be undone and tried again
-        self.suspects: list[Any] = []  # the tables whose reading runs users' code
+        self.catalog: Any = None  # the one that the latest attempt went by
         self.unreadable: dict[int, str] = {}  # tables that failed an earlier attempt, and why
 
     def run(self, sql: str, parameters: Parameters | None = None) -> Sequence[Json]:

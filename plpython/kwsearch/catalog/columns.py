@@ -19,8 +19,9 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     base = _base_type(record["type"], types)
     element = _base_type(base["element"], types) if base["element"] else None
     column = Column(record["name"], record["quoted"], record["number"], base["sql"])
+    column.type_oid = record["type"]
     column.declared_type = types[record["type"]]["name"]
-    column.can_be_parameter = base["usable"] and not element and not base["is_row"]
+    column.can_be_parameter = bool(base["usable"]) and not element and not base["is_row"]
     column.equals = base["equals"] if base["usable"] else "="
     if base["is_enum"] and base["oid"] != record["type"]:
         column.base_cast = f"::{base['sql']}" if base["usable"] else "::text"

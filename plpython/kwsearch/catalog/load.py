@@ -25,7 +25,7 @@ _Settings = dict[int, dict[str, Json]]
 
 def load_catalog(server: Server, opted_in: frozenset[int]) -> Catalog:
     """`opted_in` are views and the like that count as tables for this once."""
-    records = {row["oid"]: row for row in server.run_once(queries.RELATIONS) if row["schema"] != "_kwsearch"}
+    records = {row["oid"]: row for row in server.run_once(queries.RELATIONS)}
     settings = _settings(server, records)
     tables, relations, roots = _relations(records, settings, opted_in, server.unreadable)
     constraints = _about(server, queries.CONSTRAINTS, relations, (oid for oid in tables if records[oid]["root"]))

@@ -1,6 +1,6 @@
 """The statements that read the system catalogs."""
 
-_USER_RELATIONS = "c.oid >= 16384 AND c.relpersistence <> 't'"
+_USER_RELATIONS = "c.oid >= 16384 AND c.relpersistence <> 't' AND c.relnamespace <> '_kwsearch'::regnamespace"
 _VERSION = "hashtid({0}.ctid) # hashtext({0}.xmin::text)"
 
 # While nobody commits a write and this transaction has made none, nothing can have changed.
@@ -56,11 +56,12 @@ WHERE attrelid = ANY ($2) AND attnum > 0 AND NOT attisdropped AND name IS NOT NU
 ORDER BY attrelid, attnum
 """
 
+# pg_type_is_visible is NULL for a type that has been dropped since the snapshot.
 TYPES = """
 SELECT oid::bigint, typname::text AS name, format_type(oid, -1) AS sql, typlen > 0 AS fixed_length,
        typbasetype::bigint AS base, CASE WHEN typcategory = 'A' THEN typelem::bigint ELSE 0 END AS element,
        typtype = 'e' AS is_enum, typtype = 'c' AS is_row, typcollation <> 0 AS collatable,
-       has_schema_privilege(typnamespace, 'USAGE') AS usable,
+       has_schema_privilege(typnamespace, 'USAGE') AND pg_type_is_visible(oid) IS NOT NULL AS usable,
        ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = y.oid ORDER BY enumsortorder) AS labels,
        CASE WHEN typtype = 'b' AND oid >= 16384 AND typcategory <> 'A'
             THEN format('OPERATOR(%s.=)', typnamespace::regnamespace) ELSE '=' END AS equals
