@@ -1,10 +1,12 @@
 """kw_configure, and how settings fare under DDL."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import psycopg
 import pytest
 
 from fixtures.searching import search, values
-from fixtures.shop import SHOP, column, everything_said, found, new_role
+from fixtures.shop import SHOP, column, everything_said, found, is_waiting, new_role, wait_until
 from kwsearch.catalog.naming import is_secret
 
 CONFIGURED = f"""
@@ -131,6 +133,28 @@ def test_ddl_under_an_old_snapshot_does_not_fail(cluster, db):
         db.execute("ALTER TABLE customer RENAME TO client; ALTER TABLE opinion ADD stars int; COMMIT")
     assert db.notices == []
     assert settings_hold(db)
+
+
+def test_serializable_ddl_on_two_tables_does_not_conflict(cluster, db):
+    db.execute(CONFIGURED)
+    with cluster.connect(db.info.dbname) as other:
+        for connection, table in ((db, "customer"), (other, "review")):
+            connection.execute(f"BEGIN ISOLATION LEVEL SERIALIZABLE; ALTER TABLE {table} ADD stars int")
+        for connection in (db, other):
+            connection.execute("COMMIT")
+        assert db.notices == other.notices == column(db, "TABLE _kwsearch.watched") == []
+
+
+def test_a_swap_of_names_while_other_ddl_waits(cluster, db):
+    db.execute(f"{CONFIGURED} CREATE TABLE spare (notes text); SELECT kw_configure('spare', weight => 2)")
+    with cluster.connect(db.info.dbname) as other, ThreadPoolExecutor() as pool:
+        with db.transaction():
+            db.execute("LOCK customer; ALTER TABLE product RENAME TO item; ALTER TABLE spare RENAME TO product")
+            waiting = pool.submit(other.execute, "ALTER TABLE customer ADD age int")
+            wait_until(lambda: is_waiting(db, other))
+        waiting.result()
+    assert settings_hold(db)
+    assert column(db, "SELECT table_name FROM _kwsearch.setting WHERE weight = 2") == ["product"]
 
 
 def test_a_secret_stays_one_in_partitions_heirs_and_foreign_keys(db):

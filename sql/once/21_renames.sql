@@ -1,13 +1,17 @@
--- Two event triggers make settings follow a rename. They write nothing unless a name in the settings has changed,
--- and sooner give up with a warning than make the user's DDL wait or fail.
+-- Two event triggers make settings follow a rename. They sooner give up with a warning than make the user's DDL wait
+-- or fail. With no settings they write nothing.
 
--- PostgreSQL does not tell a trigger the old name, so note what each name stands for before the command runs.
+-- PostgreSQL does not tell a trigger the old name, so this notes what each name stands for while a command runs.
+-- Any role can set kwsearch.watched, so that holds only the row's ctid. No two sessions touch the same row.
+CREATE UNLOGGED TABLE _kwsearch.watched (names json);
+
 CREATE FUNCTION _kwsearch.watch_names() RETURNS event_trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms' AS $$
+DECLARE
+    place tid;
 BEGIN
-    PERFORM set_config('kwsearch.watched', '', true);
-    PERFORM set_config('kwsearch.watched', coalesce(json_agg(present)::text, ''), true)
-    FROM (
+    INSERT INTO _kwsearch.watched
+    SELECT json_agg(present) FROM (
         SELECT named.*, c.oid AS relation, coalesce(a.attnum, 0) AS column_number
         FROM (SELECT schema_name, table_name, unnest(ARRAY['', column_name]) FROM _kwsearch.setting
               UNION SELECT child_schema, child_table, unnest(array_append(child_columns, '')) FROM _kwsearch.link
@@ -16,26 +20,32 @@ BEGIN
         JOIN pg_namespace n ON n.nspname = schema_name::name
         JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = table_name::name
         LEFT JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = column_name::name
-        WHERE column_name = '' OR a.attnum IS NOT NULL) AS present;
+        WHERE column_name = '' OR a.attnum IS NOT NULL) AS present
+    HAVING count(*) > 0
+    RETURNING ctid INTO place;
+    PERFORM set_config('kwsearch.watched', concat(place), true);
 EXCEPTION WHEN OTHERS THEN
     RAISE WARNING 'kwsearch cannot read its settings, so they will not follow a rename: %', SQLERRM;
 END
 $$;
 
 CREATE FUNCTION _kwsearch.follow_renames() RETURNS event_trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms' AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms'
+SET enable_seqscan = off SET jit = off AS $$
 DECLARE
-    watched text := current_setting('kwsearch.watched', true);
+    place text := current_setting('kwsearch.watched', true);
+    before json;
     moved record;
 BEGIN
-    IF coalesce(watched, '') = '' THEN
+    IF coalesce(place, '') = '' THEN
         RETURN;
     END IF;
     PERFORM set_config('kwsearch.watched', '', true);
+    DELETE FROM _kwsearch.watched WHERE ctid = place::tid RETURNING names INTO before;
     FOR moved IN
         SELECT w.schema_name, w.table_name, w.column_name,
                n.nspname::text AS new_schema, c.relname::text AS new_table, coalesce(a.attname::text, '') AS new_column
-        FROM json_to_recordset(watched::json)
+        FROM json_to_recordset(before)
             AS w (schema_name text, table_name text, column_name text, relation oid, column_number int2)
         JOIN pg_class c ON c.oid = w.relation
         JOIN pg_namespace n ON n.oid = c.relnamespace
