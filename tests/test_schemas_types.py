@@ -60,7 +60,7 @@ KEYS = [
     ("mood", "stormy weather", "calm", "mood", None),
     ("feeling", "stormy weather", "calm", "feeling", None),
     ("shorter", "ab", "cd", "short", None),
-    ("positive", "1", "2", "int", None),
+    ("positive", "1", "2", "int", "1"),
     ("text COLLATE loose", "Ab", "cd", "text COLLATE loose", "aB"),
     ("text COLLATE loose", "Ab", "cd", "text", "aB"),
     ("text", "Ab", "ab", "text COLLATE loose", "Ab"),
@@ -86,6 +86,23 @@ def test_every_searched_type_is_found_through_its_index(db):
     assert found(db, "deep") == []
     db.execute("SELECT pg_stat_force_next_flush()")
     assert column(db, "SELECT indexrelname FROM pg_stat_user_indexes WHERE relname = 'thing' AND idx_scan = 0") == []
+
+
+def test_no_value_of_any_type_fails_a_write(db):
+    db.execute(TYPES)
+    strange = "Ünï-cöde 東京 zx-4410 l'été C#"
+    values = {
+        **dict.fromkeys(("text COLLATE loose", 'text COLLATE "und-x-icu"', "char(40)", "ext.citext"), (strange, "")),
+        **dict.fromkeys(("jsonb", "document"), (f'"{strange}"', "{}", "[1, null]", "null")),
+        **dict.fromkeys(("text[] COLLATE loose", "tags"), (f'{{"{strange}"}}', "{}", "{NULL}")),
+    }
+    for place, type_name in enumerate(values):
+        db.execute(f"CREATE TABLE thing{place} (value {type_name})")
+    db.execute("SELECT kw_index()")
+    for place, own in enumerate(values.values()):
+        for value in (*own, None):
+            db.execute(f"INSERT INTO thing{place} VALUES (%s)", [value])
+    assert len(found(db, "unicode 東京 4410")) == len(values)
 
 
 def test_keys_and_years_match_as_whole_values(db):

@@ -1,4 +1,4 @@
--- What an index reads from its column. It takes any type, so that no index stands in the way of ALTER COLUMN TYPE.
+-- What words_v1 reads from a column. Both take any type, so that no index stands in the way of ALTER COLUMN TYPE.
 -- Stored indexes depend on its output for ever: never edit it, add a _v2.
 CREATE FUNCTION _kwsearch.text_v1(value anyelement) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
@@ -7,7 +7,7 @@ BEGIN
     IF pg_typeof(coalesce(value, NULL)) IN ('text', 'varchar') THEN
         RETURN value;
     ELSIF pg_typeof(coalesce(value, NULL)) = 'jsonb'::regtype THEN
-        RETURN _kwsearch.json_text_v1(value::jsonb);
+        RETURN coalesce(_kwsearch.json_text_v1(value::jsonb), '');
     ELSIF right(pg_typeof(coalesce(value, NULL))::text, 2) = '[]' THEN
         RETURN _kwsearch.array_text_v1(value::text[]);
     END IF;
