@@ -129,11 +129,24 @@ def _best(server: Server, links: list[Link], strength: int) -> tuple[Link, str] 
     """The one parent that the values bear out. With two, a guess would be no better than a coin."""
     # Each tenant's schema has its own tables of the same names.
     links = [link for link in links if link.parent.schema == link.child.schema] or links
+    if strength == UNNAMED:
+        links = _holding_first_value(server, links)
     borne_out = [(link, evidence) for link in links if (evidence := _bear_out(server, link, strength))]
     if len(borne_out) > 1 and strength != UNNAMED:
         merits = [_merit(link) for link, _ in borne_out]
         borne_out = [pair for pair, merit in zip(borne_out, merits) if merit == max(merits)]
     return borne_out[0] if len(borne_out) == 1 else None
+
+
+def _holding_first_value(server: Server, links: list[Link]) -> list[Link]:
+    """Any table may be the parent, so rule out nearly all of them with one value and one statement."""
+    child, (column,) = links[0].child, links[0].child_columns
+    tests = ", ".join(
+        f"EXISTS (SELECT FROM {link.parent.source} AS p WHERE {link.condition('c', 'p')})" for link in links
+    )
+    first = f"SELECT {column.sql} FROM {child.source} AS t WHERE {column.sql} IS NOT NULL LIMIT 1"
+    found = server.run_once(f"SELECT ARRAY[{tests}] AS held FROM ({first}) AS c")
+    return [link for link, held in zip(links, found[0]["held"]) if held] if found else []
 
 
 def _merit(link: Link) -> tuple[int, bool]:
