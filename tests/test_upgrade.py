@@ -15,7 +15,7 @@ SEARCH = (
     " timeout_ms integer DEFAULT 5000, options jsonb DEFAULT '{}'::jsonb"
 )
 TABLES = "tables regclass[] DEFAULT NULL::regclass[]"
-# A view that calls a function keeps its signature from ever changing. These are the arguments and the result's start.
+# A view that calls a function keeps its signature from ever changing. These are how the arguments and result start.
 SIGNATURES = {
     "kw_search": (
         SEARCH,
@@ -29,6 +29,20 @@ SIGNATURES = {
     ),
     "kw_find": (f"target anyelement, {SEARCH}", "SETOF anyelement"),
     "kw_explain": (SEARCH, "SETOF text"),
+    "kw_search_forms": (SEARCH, "TABLE("),
+    "kw_forms": ("query text, n integer DEFAULT 10", "TABLE(rank integer"),
+    "kw_run_form": (
+        "form jsonb, fields jsonb DEFAULT '{}'::jsonb, k integer DEFAULT 10, timeout_ms integer DEFAULT 5000",
+        "TABLE(rank integer, score double precision, summary text",
+    ),
+    "kw_summarize": ("max_distance integer DEFAULT 4", ""),
+    "kw_add_source": ("server name", ""),
+    "kw_drop_source": ("server name", ""),
+    "kw_refresh_sources": ("", ""),
+    "kw_select_sources": (
+        "query text, n integer DEFAULT 3, semantics text DEFAULT 'all'::text, method text DEFAULT 'gks'::text",
+        "TABLE(rank integer, source ",
+    ),
     "kw_index": (TABLES, "SETOF text"),
     "kw_index_sql": (TABLES, "SETOF text"),
     "kw_unindex": (TABLES, "SETOF text"),
@@ -60,7 +74,8 @@ def test_the_public_functions_keep_their_signatures(db):
     for name, (arguments, result) in SIGNATURES.items():
         sql = "SELECT pg_get_function_arguments(oid), pg_get_function_result(oid) FROM pg_proc WHERE proname = %s"
         ((own_arguments, own_result),) = db.execute(sql, [name])
-        assert (own_arguments, own_result[: len(result)]) == (arguments, result)
+        assert (own_arguments[: len(arguments)], own_result[: len(result)]) == (arguments, result)
+        assert own_arguments[len(arguments) :].count(",") == own_arguments[len(arguments) :].count(" DEFAULT ")
     searching = "'{kw_search,kw_search_rows,kw_find,kw_explain}'"
     sql = f"SELECT DISTINCT concat(provolatile, proparallel, prosecdef) FROM pg_proc WHERE proname = ANY ({searching})"
     assert column(db, sql) == ["suf"]
