@@ -108,6 +108,11 @@ def test_only_auto_forgives_and_only_long_words(shop):
     assert values(search(shop, "shiped"), "stage") == [["shipped"]]
 
 
+def test_a_correction_that_rows_spell_beats_one_that_shares_only_a_stem(db):
+    db.execute("CREATE TABLE item (name text); INSERT INTO item VALUES ('Metallica'), ('Metal')")
+    assert values(search(db, "metalica"), "name") == [["Metallica"]]
+
+
 def test_a_notice_names_the_words_that_do_not_connect(shop):
     shop.notices.clear()
     assert search(shop, "kitchen stone fragile")[0].matched == "stone fragile"

@@ -112,6 +112,11 @@ def test_find_reaches_words_in_different_children(library):
     assert [row[1] for row in find(library, "author", "salt iron")] == ["Bo Stone", "Inés Muñoz"]
 
 
+def test_find_lists_rows_that_share_the_words_only_for_want_of_better(library):
+    assert [row[0] for row in find(library, "book", "salt iron")] == [3]
+    assert [row[0] for row in find(library, "book", "roads rust", ", semantics => 'all'")] == [1, 2]
+
+
 def test_find_keeps_to_tables_and_survives_a_dropped_column(library):
     library.execute(
         "ALTER TABLE author DROP COLUMN photo; ALTER TABLE author ADD COLUMN born date DEFAULT '2000-01-02'"
@@ -132,7 +137,8 @@ def test_find_lists_every_row_of_the_table_in_an_answer_and_pages_agree(db, seed
     found = [row[0] for row in find(db, "t0", query, f"{arguments}, k => 1000")]
     answers = search(db, query, k=10_000, semantics="all", max_size=4, options={"cutoff": 0})
     assert len(set(found)) == len(found)
-    assert set(found) >= {tag for answer in answers for tag in tags(answer) if data.table_of[tag] == "t0"}
+    own = [[tag for tag in tags(answer) if data.table_of[tag] == "t0"] for answer in answers]
+    assert set(found) >= {rows[0] for rows in own if len(rows) == 1}
     assert [row[0] for row in find(db, "t0", query, f"{arguments}, k => 2, skip => 1")] == found[1:3]
 
 

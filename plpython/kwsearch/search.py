@@ -124,7 +124,10 @@ class Search:
             self.context.clock.set_alarm(_PATIENCE * self._share, self._put_by_partial_answers)
         top = self._new_top(self.terms.bit_count())
         for sizes in self.size_stages():
-            self._run_job(Goal(self.terms, 0, sizes, self._essential), top)
+            self._run_job(Goal(self.terms, 0, sizes, self._essential, self.target), top)
+            # Rows that merely share an answer with another of their table are listed only for want of better.
+            if self.target and not len(top):
+                self._run_job(Goal(self.terms, 0, sizes, self._essential), top)
             if len(top):
                 break
         for missing in range(1, most_missing + 1) if semantics != "all" else ():
@@ -134,7 +137,7 @@ class Search:
                 if sum(len(list(done.ranked())) for done in self.tops) >= self._wanted:
                     break
                 top = self._new_top(self.terms.bit_count() - missing)
-            self._run_job(Goal(self.terms, missing, range(1, sizes.stop), self._essential), top)
+            self._run_job(Goal(self.terms, missing, range(1, sizes.stop), self._essential, self.target), top)
 
     def collect(self) -> None:
         """Settle the result, from whatever there was time for."""
@@ -218,7 +221,7 @@ class Search:
             for size in range(1, (self.request.max_size or USUAL_SIZE) + 1):
                 for missing in range(1, most_missing + 1):
                     top = TopK(self._wanted, self.ranking, self.request.options["cutoff"], self.target)
-                    goal = Goal(self.terms, missing, range(1, size + 1), self._essential)
+                    goal = Goal(self.terms, missing, range(1, size + 1), self._essential, self.target)
                     job = Job(self.context, self.generate(self.materials(), goal), self.prober, goal, top)
                     try:
                         _load("executors", "global_pipelined", "execute")(job)

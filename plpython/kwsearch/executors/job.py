@@ -35,6 +35,8 @@ class Job:
         earlier, self.lost_networks = self.lost_networks, True
         networks = self.source.advance()
         self.lost_networks = earlier
+        if self.goal.once:
+            networks = [network for network in networks if network.shape.tables.count(self.goal.once) == 1]
         self.made += len(networks)
         self.unfinished.update(dict.fromkeys(networks))
         if len(self.log) < _MOST_LOGGED:

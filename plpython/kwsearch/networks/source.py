@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from ..catalog.model import Table
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from .paths import SchemaGraph
 from .shape import CandidateNetwork, Shape
@@ -12,11 +13,12 @@ from .shape import CandidateNetwork, Shape
 class Goal:
     """The networks that one stage of a search wants."""
 
-    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0) -> None:
+    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0, once: Table | None = None) -> None:
         self.terms = terms
         self.missing = missing  # exactly how many of the terms an answer lacks
         self.sizes = sizes
         self.essential = essential  # terms that it may not lack
+        self.once = once  # a table of which it may have only one row
 
     def accepts(self, termset: int) -> bool:
         return (self.terms & ~termset).bit_count() == self.missing and termset & self.essential == self.essential

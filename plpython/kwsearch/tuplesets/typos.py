@@ -54,8 +54,9 @@ def _like(alternative: Alternative, word: str) -> Alternative:
 
 
 def _corrections(context: Context, variants: list[str], scope: frozenset[Column] | None) -> list[str]:
-    """One variant for each stem that some row holds, preferring one that the rows spell just so."""
-    found: dict[str, set[str]] = {}
+    """The variants that rows spell just so, one for each stem. Failing those, variants whose stems they hold."""
+    spelled: dict[str, str] = {}
+    by_stem: dict[str, str] = {}
     for table, column, indexed in _columns_to_ask(context, variants):
         if scope is not None and column not in scope:
             continue
@@ -65,14 +66,10 @@ def _corrections(context: Context, variants: list[str], scope: frozenset[Column]
             if stems[variant]:
                 wanted.setdefault(stems[variant], []).append(variant)
         for stem, word in _held(context, table, column, set(wanted), indexed):
-            found.setdefault(stem, set()).add(word if word in wanted[stem] else "~" + min(wanted[stem], key=len))
-    return [word.lstrip("~") for word in sorted(min(words, key=_typed_first) for words in found.values())][
-        :_MOST_CORRECTIONS
-    ]
-
-
-def _typed_first(word: str) -> tuple[bool, str]:
-    return word.startswith("~"), word
+            by_stem[stem] = min(wanted[stem], key=len)
+            if word in wanted[stem]:
+                spelled[stem] = min(word, spelled.get(stem, word))
+    return sorted((spelled or by_stem).values())[:_MOST_CORRECTIONS]
 
 
 def _columns_to_ask(context: Context, variants: list[str]) -> Iterator[tuple[Table, Column, bool]]:
