@@ -18,13 +18,17 @@ if TYPE_CHECKING:
     Execute = Callable[[str], list[dict[str, str]]]
 
 
-def compile_engine(execute: "Execute") -> str:
+def compile_engine(execute: "Execute", package: str) -> str:
     """Compile the embedded source for this server's Python, as text that load_engine reads."""
     compiled = {
         row["path"]: marshal.dumps(compile(row["source"], "kwsearch/" + row["path"], "exec", optimize=2))
         for row in execute("SELECT path, source FROM _kwsearch.engine_source()")
     }
-    return f"{sys.implementation.cache_tag} {b2a_base64(marshal.dumps(compiled), newline=False).decode()}"
+    return _header(package) + b2a_base64(marshal.dumps(compiled), newline=False).decode()
+
+
+def _header(package: str) -> str:
+    return f"{sys.implementation.cache_tag} {package} "
 
 
 class EmbeddedPackage:
@@ -52,10 +56,12 @@ class EmbeddedPackage:
 
 
 def load_engine(execute: "Execute", package: str) -> "ModuleType":
-    stored = execute("SELECT _kwsearch.engine_bytecode() AS bytecode")[0]["bytecode"]
-    if not stored.startswith(f"{sys.implementation.cache_tag} "):
-        # The server's Python has changed since the extension was created.
-        stored = compile_engine(execute)
-    compiled = marshal.loads(a2b_base64(stored.partition(" ")[2]))
+    # Calling the function would parse a literal of a megabyte, which takes longer than all the rest.
+    found = execute("SELECT prosrc FROM pg_proc WHERE oid = '_kwsearch.engine_bytecode'::regproc::oid")
+    stored = found[0]["prosrc"].partition("'")[2].removesuffix("'") if found else ""
+    if not stored.startswith(_header(package)):
+        # The server's Python has changed, or the snapshot is older than this version of the extension.
+        stored = compile_engine(execute, package)
+    compiled = marshal.loads(a2b_base64(stored.removeprefix(_header(package))))
     sys.meta_path.insert(0, EmbeddedPackage(package, compiled))
     return import_module(package + ".entry")

@@ -131,7 +131,7 @@ def server():
 def test_an_upgraded_database_equals_a_fresh_one(server, tmp_path, versions):
     write_extension(ROOT, server.extension_dir)
     name = server.create_database(extension=False)
-    with server.connect(name) as db, server.connect(name) as idle:
+    with server.connect(name) as db, server.connect(name) as idle, server.connect(name) as reader:
         db.execute(f"""
             {SHOP}
             CREATE SCHEMA "My Tools";
@@ -156,9 +156,11 @@ def test_an_upgraded_database_equals_a_fresh_one(server, tmp_path, versions):
         db.notices.clear()
         assert (db.execute("TABLE saved").fetchall(), db.notices) == (answers, [])
 
+        reader.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
         db.execute("ALTER EXTENSION kwsearch UPDATE")
-        assert idle.execute("TABLE saved", prepare=True).fetchall() == answers != []
-        assert idle.notices[0] == f"engine {versions[-1]}"
+        for connection in (idle, reader):
+            assert connection.execute("TABLE saved", prepare=True).fetchall() == answers != []
+            assert connection.notices[0] == f"engine {versions[-1]}"
         assert (found(db, "copper"), column(db, "SELECT kw_index_sql()")) == ([], [])
         assert set(files) <= set(db.execute("SELECT oid, relfilenode FROM pg_class"))
         with server.connect(server.create_database(extension=False)) as fresh:
@@ -166,9 +168,19 @@ def test_an_upgraded_database_equals_a_fresh_one(server, tmp_path, versions):
             assert fresh.execute(DEFINITIONS).fetchall() == idle.execute(DEFINITIONS).fetchall()
 
 
+def test_the_engine_is_compiled_once(cluster, db):
+    db.execute(f"""
+        {SHOP}
+        CREATE OR REPLACE FUNCTION _kwsearch.engine_source() RETURNS TABLE (path text, source text) LANGUAGE sql
+        AS $$SELECT '', (1 / 0)::text$$""")
+    with cluster.connect(db.info.dbname) as later:
+        assert found(later, "kettle") == [["product"]]
+
+
 def test_a_change_of_the_servers_python_needs_nothing(cluster, db):
     db.execute(f"""
         {SHOP}
-        CREATE OR REPLACE FUNCTION _kwsearch.engine_bytecode() RETURNS text RETURN 'cpython-27 AAAA'""")
+        CREATE OR REPLACE FUNCTION _kwsearch.engine_bytecode() RETURNS text LANGUAGE sql
+        AS $$SELECT 'cpython-27 AAAA'$$""")
     with cluster.connect(db.info.dbname) as later:
         assert found(later, "kettle") == [["product"]]

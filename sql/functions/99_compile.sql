@@ -2,7 +2,7 @@
 DO LANGUAGE plpython3u $loader$
 loader = {}
 exec(@LOADER@, loader)
-body = "SELECT " + plpy.quote_literal(loader["compile_engine"](plpy.execute))
+body = "SELECT " + plpy.quote_literal(loader["compile_engine"](plpy.execute, "@PACKAGE@"))
 plpy.execute(
     "CREATE OR REPLACE FUNCTION _kwsearch.engine_bytecode() RETURNS text LANGUAGE sql STABLE"
     " SET search_path = pg_catalog, pg_temp AS " + plpy.quote_literal(body)
