@@ -41,7 +41,7 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 100000
 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     -- Thai, Lao, Myanmar, Khmer, kana, Han and Hangul, where spaces do not part the words.
-    unspaced CONSTANT text :=
+    unspaced CONSTANT text COLLATE "C" :=
         E'[\\u0E00-\\u0EFF\\u1000-\\u109F\\u1780-\\u17FF\\u3005-\\u9FFF\\uAC00-\\uD7AF\\U00020000-\\U0003FFFF]+';
     -- Plain text spares itself a call, which on a short name would be a quarter of the work.
     folded text COLLATE "C" := left(CASE pg_typeof(value) WHEN 'text'::regtype THEN value::text
