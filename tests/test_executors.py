@@ -21,7 +21,7 @@ def test_all_algorithms_agree_with_naive(db, seed, ranking):
     for semantics in ("all", "any", "auto"):
         query = " ".join(data.query(2, 3))
 
-        def top(algorithm, k):
+        def top(algorithm, k, query=query, semantics=semantics):
             options = {"ranking": ranking, "algorithm": algorithm, "generator": generator}
             answers = search(db, query, k=k, semantics=semantics, max_size=4, timeout_ms=0, options=options)
             return [(tags(answer), answer.score) for answer in answers]
@@ -48,7 +48,8 @@ def test_hybrid_chooses_by_the_estimated_number_of_answers(db):
         CREATE TABLE shelf (id int PRIMARY KEY, name text);
         CREATE TABLE book (id int PRIMARY KEY, name text, shelf int REFERENCES shelf);
         INSERT INTO shelf SELECT n, CASE n WHEN 1 THEN 'oak' ELSE 'pine' END FROM generate_series(1, 50) n;
-        INSERT INTO book SELECT n, CASE n WHEN 50 THEN 'atlas' ELSE 'novel' END, n % 50 + 1 FROM generate_series(1, 900) n;
+        INSERT INTO book SELECT n, CASE n WHEN 50 THEN 'atlas' ELSE 'novel' END, n % 50 + 1
+            FROM generate_series(1, 900) n;
         ANALYZE""")
     assert "so Sparse" in explain(db, "oak atlas", options={"algorithm": "hybrid"})
     assert "so Global Pipelined" in explain(db, "pine novel", options={"algorithm": "hybrid"})

@@ -15,7 +15,8 @@ LIBRARY = """
     CREATE TABLE book (id int PRIMARY KEY, title text, year int, printed date, in_stock boolean,
                        author_id int REFERENCES author, editor_id int REFERENCES author);
     INSERT INTO author VALUES (1, 'Ana Ruiz', 'x'), (2, 'Bo Ruiz', 'y');
-    INSERT INTO book VALUES (1, 'Salt roads', 1999, '1999-05-01', true, 1, 2), (2, 'Salt and iron', 2004, '2004-02-29', false, 1, 1),
+    INSERT INTO book VALUES (1, 'Salt roads', 1999, '1999-05-01', true, 1, 2),
+        (2, 'Salt and iron', 2004, '2004-02-29', false, 1, 1),
                             (3, 'Salt marsh birds', 2010, '2010-12-31', true, 2, NULL);
 """
 
@@ -106,9 +107,8 @@ def test_forms_are_distinct_and_between_them_give_every_answer(db, seed):
     for row in forms:
         for answer in run_form(db, row.form, k=1000):
             assert sorted(own["table"] for own in answer.tuples) == sorted(node["table"] for node in row.form["join"])
-            if len(answer.matched.split()) == 2:
-                found.add(tags(answer))
-    assert found == set(data.answers(words, "all", 5))
+            found.add(tags(answer))
+    assert found == set(data.answers(words, "all", 5)) != set()
 
 
 def test_mirror_images_are_one_form(db):

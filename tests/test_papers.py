@@ -13,7 +13,8 @@ COMPLAINTS = """
     CREATE TABLE customers (id text PRIMARY KEY, name text, occupation text);
     CREATE TABLE complaints (id text PRIMARY KEY, product text REFERENCES products, customer text REFERENCES customers,
                              comments text);
-    INSERT INTO products VALUES ('p1', 'Maxtor', 'D540X'), ('p2', 'IBM', 'Netvista'), ('p3', 'Tripplite', 'Smart 700VA');
+    INSERT INTO products VALUES ('p1', 'Maxtor', 'D540X'), ('p2', 'IBM', 'Netvista'),
+        ('p3', 'Tripplite', 'Smart 700VA');
     INSERT INTO customers VALUES ('u1', 'Smith', 'engineer'), ('u2', 'Lucas', 'architect'), ('u3', 'Mayer', 'student');
     INSERT INTO complaints VALUES
         ('c1', 'p1', 'u1', 'in my IBM Netvista X41 the disk lasted a single week of light work'),

@@ -9,13 +9,17 @@ from fixtures.searching import search, shrink_limits, values
 SHOP = """
     CREATE TYPE stage AS ENUM ('open', 'on hold', 'shipped');
     CREATE TABLE person (id int PRIMARY KEY, name text, city text, "creditLimit" numeric, api_token text);
-    CREATE TABLE "PurchaseOrder" (id int PRIMARY KEY, person_id int REFERENCES person, placed date, stage stage, total numeric);
+    CREATE TABLE "PurchaseOrder" (id int PRIMARY KEY, person_id int REFERENCES person, placed date, stage stage,
+        total numeric);
     CREATE TABLE categories (id uuid PRIMARY KEY, name text, launch_year int);
-    CREATE TABLE order_line (id int PRIMARY KEY, purchase int REFERENCES "PurchaseOrder", name text, category uuid REFERENCES categories);
+    CREATE TABLE order_line (id int PRIMARY KEY, purchase int REFERENCES "PurchaseOrder", name text,
+        category uuid REFERENCES categories);
     INSERT INTO person VALUES (1, 'Ana Paris', 'Lyon', 500, 'hunter2'), (2, 'Bo Stone', 'Paris', NULL, 'hunter2');
     INSERT INTO "PurchaseOrder" VALUES (98, 1, '2020-02-29', 'shipped', 12.5), (99, 2, '2021-12-31', 'on hold', 80);
-    INSERT INTO categories VALUES ('a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', 'Garden', 2010), (gen_random_uuid(), 'Kitchen', 2015);
-    INSERT INTO order_line VALUES (1, 98, 'Rake', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'), (2, 99, 'Fragile rake', NULL);
+    INSERT INTO categories VALUES ('a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', 'Garden', 2010), (gen_random_uuid(),
+        'Kitchen', 2015);
+    INSERT INTO order_line VALUES (1, 98, 'Rake', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'),
+        (2, 99, 'Fragile rake', NULL);
 """
 
 
@@ -120,7 +124,8 @@ def test_a_notice_names_the_words_that_do_not_connect(shop):
 
 
 def test_a_stop_word_alone_never_justifies_a_leaf(db):
-    db.execute("""CREATE TABLE band (id int PRIMARY KEY, name text); CREATE TABLE song (name text, band int REFERENCES band);
+    db.execute("""CREATE TABLE band (id int PRIMARY KEY, name text); CREATE TABLE song (name text,
+        band int REFERENCES band);
                   INSERT INTO band VALUES (1, 'The Who'); INSERT INTO song VALUES ('Bargain', 1)""")
     assert values(search(db, "the who bargain"), "name") == [["Bargain"]]
     assert search(db, "the who bargain", semantics="all") == []

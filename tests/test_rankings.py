@@ -26,15 +26,18 @@ DISCOVER2 = """
     FROM word w JOIN relation USING (relation) WHERE tag = ANY (%(tags)s)
 """
 SPARK = """,
-    node AS (SELECT DISTINCT relation, tag, n, avdl FROM value JOIN relation USING (relation) WHERE tag = ANY (%(tags)s)),
+    node AS (SELECT DISTINCT relation, tag, n, avdl FROM value JOIN relation USING (relation)
+        WHERE tag = ANY (%(tags)s)),
     term AS (
         SELECT asked, (SELECT coalesce(sum(tf), 0) FROM word WHERE word = asked AND tag = ANY (%(tags)s)) AS tf,
                (SELECT 1 / nullif(1 - exp(sum(ln(1 - (SELECT count(DISTINCT tag) FROM word
                     WHERE word = asked AND word.relation = node.relation) / (n + 1)))), 0) FROM node) AS idf
         FROM unnest(%(words)s::text[]) AS asked)
     SELECT (SELECT sum((1 + ln(1 + ln(tf))) * ln(idf)) FROM term WHERE tf > 0)
-           / (1 - %(s)s + %(s)s * (SELECT sum(length(body)) FROM value WHERE tag = ANY (%(tags)s)) / (SELECT sum(avdl) FROM node))
-           * (SELECT 1 - avg((1 - tf / (SELECT max(tf) FROM term) * coalesce(idf, 0) / (SELECT max(idf) FROM term)) ^ %(p)s)
+           / (1 - %(s)s + %(s)s * (SELECT sum(length(body)) FROM value WHERE tag = ANY (%(tags)s))
+               / (SELECT sum(avdl) FROM node))
+           * (SELECT 1 - avg((1 - tf / (SELECT max(tf) FROM term) * coalesce(idf, 0) / (SELECT max(idf)
+               FROM term)) ^ %(p)s)
                          ^ (1 / %(p)s::float8) FROM term)
            * (1 + %(s1)s - %(s1)s * (SELECT count(*) FROM node))
            * (1 + %(s2)s - %(s2)s * (SELECT count(DISTINCT tag) FROM word WHERE tag = ANY (%(tags)s)))
@@ -44,7 +47,8 @@ SPARK = """,
 def corpus_sql(db):
     """Text keys are searched too, unless they are foreign. A table with no text still has its rows."""
     columns = db.execute("""
-        SELECT table_name, CASE column_name WHEN 'tag' THEN 'NULL::text' ELSE column_name END FROM information_schema.columns
+        SELECT table_name, CASE column_name WHEN 'tag' THEN 'NULL::text' ELSE column_name END
+            FROM information_schema.columns
         WHERE table_schema = 'public' AND (column_name = 'tag' OR data_type = 'text' AND column_name !~ '^f')""")
     selects = [
         f"SELECT '{table}' AS relation, tag, '{c}' AS attribute, {c} AS body FROM {table}" for table, c in columns
@@ -113,7 +117,8 @@ def test_scores_reveal_nothing_of_rows_that_the_caller_cannot_read(db, ranking):
     before = scores()
     db.execute("""
         INSERT INTO folder SELECT n, 'merger secret', false FROM generate_series(10, 40) n;
-        INSERT INTO memo SELECT n, 'zebra zebra and much more text', 1, false FROM generate_series(10, 300) n; ANALYZE""")
+        INSERT INTO memo SELECT n, 'zebra zebra and much more text', 1, false FROM generate_series(10, 300) n;
+        ANALYZE""")
     assert scores() == before != []
 
 
@@ -131,7 +136,8 @@ def test_a_name_found_whole_beats_one_split_over_rows(db):
 
 def test_among_namesakes_the_row_that_others_point_to_wins(db):
     db.execute("""CREATE TABLE town (id int PRIMARY KEY, name text); CREATE TABLE shop (town int REFERENCES town);
-                  INSERT INTO town VALUES (1, 'Springfield'), (2, 'Springfield'); INSERT INTO shop VALUES (2), (2), (1)""")
+                  INSERT INTO town VALUES (1, 'Springfield'), (2, 'Springfield'); INSERT INTO shop VALUES (2), (2),
+                      (1)""")
     assert first(db, "springfield", "id") == [2]
 
 
@@ -148,7 +154,8 @@ def test_a_label_beats_another_column_until_weights_say_otherwise(db):
 
 def test_a_word_is_taken_where_it_usually_lives(db):
     db.execute("""
-        CREATE TABLE event (id int PRIMARY KEY, name text); CREATE TABLE talk (id int PRIMARY KEY, name text, event int REFERENCES event);
+        CREATE TABLE event (id int PRIMARY KEY, name text); CREATE TABLE talk (id int PRIMARY KEY, name text,
+            event int REFERENCES event);
         INSERT INTO event SELECT n, 'Quux' FROM generate_series(1, 40) n;
         INSERT INTO talk SELECT n, 'filler', n % 40 + 1 FROM generate_series(1, 40000) n;
         INSERT INTO talk VALUES (-1, 'Graph joins', 1),

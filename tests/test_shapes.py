@@ -10,7 +10,8 @@ LIBRARY = """
     CREATE TABLE author (id int PRIMARY KEY, name text, password text, photo bytea);
     CREATE TABLE book (id int PRIMARY KEY, title text, year int, price numeric, author_id int REFERENCES author);
     CREATE TABLE island (name text, notes text);
-    INSERT INTO author VALUES (1, 'Inés Muñoz', 'hunter2', '\\x00'), (2, 'Bo Stone', 'hunter2', NULL), (3, 'Cy Marsh', NULL, NULL);
+    INSERT INTO author VALUES (1, 'Inés Muñoz', 'hunter2', '\\x00'), (2, 'Bo Stone', 'hunter2', NULL),
+        (3, 'Cy Marsh', NULL, NULL);
     INSERT INTO book VALUES (1, 'Salt roads', 1999, 0.1000000000000000000001, 1), (2, 'Iron <b>& "rust"', 2004, 5, 1),
                             (3, 'Salted iron', 2010, 5, 2), (4, 'Salt', 2011, 5, 3), (5, 'Salt flats', 2012, 5, 3);
     INSERT INTO island VALUES ('Fogo');

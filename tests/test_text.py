@@ -63,9 +63,9 @@ def test_a_text_is_found_by_itself(db, indexed):
 
 
 def test_every_english_word_starts_with_the_start_of_its_stem(db):
-    roots = "dy ly ty sky ski happ hop sens poss rel nat cond gent ugl ear on id cr ab nob gener us agre fl sing bil".split()
-    endings = "y ies ied ying ing e es ed ly ily ibility ability ational ization iviti ively ence ency fulness ation ator s".split()
-    words = [root + ending for root in roots for ending in endings]
+    roots = "dy ly ty sky ski happ hop sens poss rel nat cond gent ugl ear on id cr ab nob gener us agre fl sing bil"
+    endings = "y ies ied ying ing e es ed ly ily ibility ability ational ization iviti ively ency fulness ator s"
+    words = [root + ending for root in roots.split() for ending in endings.split()]
     stems = db.execute("SELECT word, (ts_lexize('english_stem', word))[1] FROM unnest(%s::text[]) AS word", [words])
     assert [word for word, stem in stems if stem and not word.startswith(shared_start(ENGLISH, stem))] == []
 
@@ -108,7 +108,8 @@ def test_a_column_has_its_own_language(db, indexed):
     db.execute("""
         CREATE TABLE sample (german text, english text, russian text, plain text);
         INSERT INTO sample VALUES ('Häuser', NULL, 'красная', 'running'), (NULL, 'Häuser', NULL, NULL);
-        SELECT kw_configure('sample', 'german', language => 'german'), kw_configure('sample', 'russian', language => 'russian'),
+        SELECT kw_configure('sample', 'german', language => 'german'),
+            kw_configure('sample', 'russian', language => 'russian'),
                kw_configure('sample', 'plain', language => 'simple')""")
     if indexed:
         db.execute("SELECT kw_index()")

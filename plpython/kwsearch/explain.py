@@ -96,8 +96,8 @@ def _job(search: Search, job: Job) -> Iterator[str]:
     unfinished = f", {len(job.unfinished)} unfinished" if job.unfinished else ""
     pruned = job.made - job.probed - sum(not network.probes for network in job.unfinished)
     yield (
-        f"{sizes} rows, {words - goal.missing} of {_count(words, 'word')}: {job.made} made, {job.probed} run,"
-        f" {pruned} pruned by their bounds{unfinished}" + (f"; {job.note}" if job.note else "")
+        f"{sizes} rows, {words - goal.missing} of {_count(words, 'word')}: {job.made} made in {job.making_ms:.1f} ms,"
+        f" {job.probed} run, {pruned} pruned by their bounds{unfinished}" + (f"; {job.note}" if job.note else "")
     )
     winners = [answer.network for answer, _ in search.ranked]
     lines = []

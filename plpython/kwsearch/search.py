@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib import import_module
 
 from .catalog.model import Table
@@ -57,6 +57,7 @@ class Search:
         self.generate: Callable[[Materials, Goal], NetworkSource] = _load(
             "networks", request.options["generator"], _GENERATORS[request.options["generator"]]
         )
+        self.may_lack = 0 if request.semantics == "all" else MOST_WORDS  # of the words that some row holds
         self.ranked: list[tuple[Answer, Any]] = []  # the skipped answers too
         self.timed_out = False
         self.timeout_detail: str | None = None
@@ -119,8 +120,8 @@ class Search:
 
     def execute(self) -> None:
         semantics = self.request.semantics
-        most_missing = (self.terms & ~self._essential).bit_count() - 1
-        if semantics != "all" and most_missing:
+        most_missing = self._most_missing()
+        if most_missing:
             self.context.clock.set_alarm(_PATIENCE * self._share, self._put_by_partial_answers)
         top = self._new_top(self.terms.bit_count())
         for sizes in self.size_stages():
@@ -130,7 +131,7 @@ class Search:
                 self._run_job(Goal(self.terms, 0, sizes, self._essential), top)
             if len(top):
                 break
-        for missing in range(1, most_missing + 1) if semantics != "all" else ():
+        for missing in range(1, most_missing + 1):
             if semantics == "auto" and len(top):
                 break
             if self.ranking.words_first:
@@ -153,19 +154,17 @@ class Search:
             self.ranked.sort(key=lambda pair: -pair[0].score)
         self.end_stage("networks and probes")
 
-    def size_stages(self) -> Iterator[range]:
+    def size_stages(self) -> list[range]:
         """The sizes to try in turn, while no answer holds every word."""
-        if self.request.max_size:
-            yield range(1, self.request.max_size + 1)
-            return
-        yield range(1, USUAL_SIZE + 1)
-        if self.terms.bit_count() > 1:
-            yield from (range(size, size + 1) for size in range(USUAL_SIZE + 1, RAISED_SIZE + 1))
+        if self.request.max_size or self.terms.bit_count() == 1:
+            return [range(1, (self.request.max_size or USUAL_SIZE) + 1)]
+        return [range(1, USUAL_SIZE + 1), *(range(size, size + 1) for size in range(USUAL_SIZE + 1, RAISED_SIZE + 1))]
 
-    def materials(self) -> Materials:
+    def new_job(self, goal: Goal, top: TopK) -> Job:
         context = self.context
         graph = SchemaGraph.of(context.catalog, context.schemas)
-        return Materials(graph, self.holdings.tuple_sets, self.ranking, context.clock.check)
+        materials = Materials(graph, self.holdings.tuple_sets, self.ranking, context.clock.check)
+        return Job(context, self.generate(materials, goal), self.prober, goal, top)
 
     def _read(self, every_row: bool) -> None:
         if not any(term.bit & self.query.content and not term.anchor for term in self.query.terms):
@@ -175,23 +174,17 @@ class Search:
         lost = self.query.content & ~self.holdings.held()
         if not lost or self.request.semantics != "auto":
             return
-        repair = _load("tuplesets", "typos", "repair")
-        terms: list[Term] = []
-        for term in self.query.terms:
-            instead = repair(self.context, term) if term.bit & lost else None
-            if (
-                instead
-                and len(self.query.terms) + sum(len(new) - 1 for _, new in self.repairs) + len(instead) <= MOST_WORDS
-            ):
-                self.repairs.append((term, instead))
-                terms += instead
-            else:
-                terms.append(term)
+        from .tuplesets.typos import repair_terms
+
+        terms, self.repairs = repair_terms(self.context, self.query.terms, lost)
         if self.repairs:
             self.query = Query(terms, self.context.catalog, self.context.lexicon)
             self.holdings = Holdings(self.context, self.query, every_row)
             self.holdings.take_census()
             self.holdings.read()
+
+    def _most_missing(self) -> int:
+        return min(self.may_lack, (self.terms & ~self._essential).bit_count() - 1)
 
     def _new_top(self, terms_held: int) -> TopK:
         """Answers with fewer words are ranked apart, after those with more."""
@@ -205,33 +198,25 @@ class Search:
         return top
 
     def _run_job(self, goal: Goal, top: TopK) -> None:
-        job = Job(self.context, self.generate(self.materials(), goal), self.prober, goal, top)
-        self.jobs.append(job)
-        _load("executors", self.request.options["algorithm"], "execute")(job)
+        self.jobs.append(self.new_job(goal, top))
+        _load("executors", self.request.options["algorithm"], "execute")(self.jobs[-1])
 
     def _put_by_partial_answers(self) -> None:
-        """The words may not connect in time. Find answers with fewer of them, small ones first, then carry on."""
+        """The words may not connect in time, so spend a little of it on answers with fewer of them."""
         if any(map(len, self.tops)) and self.request.semantics == "auto":
             return
+        from .executors.standby import partial_answers
+
+        def new_job(missing: int, size: int) -> Job:
+            top = TopK(self._wanted, self.ranking, self.request.options["cutoff"], self.target)
+            return self.new_job(Goal(self.terms, missing, range(1, size + 1), self._essential, self.target), top)
+
         clock = self.context.clock
         used = clock.share_used()
         clock.allow(min(used + _STANDBY, (used + self._share) / 2), statements_too=False)
-        most_missing = (self.terms & ~self._essential).bit_count() - 1
-        try:
-            for size in range(1, (self.request.max_size or USUAL_SIZE) + 1):
-                for missing in range(1, most_missing + 1):
-                    top = TopK(self._wanted, self.ranking, self.request.options["cutoff"], self.target)
-                    goal = Goal(self.terms, missing, range(1, size + 1), self._essential, self.target)
-                    job = Job(self.context, self.generate(self.materials(), goal), self.prober, goal, top)
-                    try:
-                        _load("executors", "global_pipelined", "execute")(job)
-                    finally:
-                        if len(top) and (missing < most_missing or not self._standby):
-                            self._standby, most_missing = list(top.ranked()), missing
-                    if len(top):
-                        break
-        except OutOfTime:
-            pass
+        widest = max((held.termset.bit_count() for held in self.holdings.tuple_sets), default=0)
+        fewest_missing = [self.terms.bit_count() - size * widest for size in range(1, self.size_stages()[0].stop)]
+        self._standby = partial_answers(new_job, fewest_missing, self._most_missing())
         clock.allow(self._share, statements_too=False)
 
     def end_stage(self, name: str) -> None:

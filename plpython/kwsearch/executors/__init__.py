@@ -1,1 +1,1 @@
-"""The top-k algorithms. Each module has one function, `execute(job)`, and they differ only in what they probe when."""
+"""The top-k algorithms. Each is a function `execute(job)`, and they differ only in what they probe when."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from time import perf_counter
 
 from ..context import Context
 from ..networks.shape import CandidateNetwork
@@ -27,13 +28,18 @@ class Job:
         self.unfinished: dict[CandidateNetwork, None] = {}
         self.lost_networks = False  # the time ran out inside the generator, which cannot take up that work again
         self.made = 0
+        self.making_ms = 0.0
         self.probed = 0
         self.log: list[CandidateNetwork] = []  # the first networks that were made
         self.note = ""  # from the executor, for kw_explain
 
     def advance(self) -> list[CandidateNetwork]:
         earlier, self.lost_networks = self.lost_networks, True
-        networks = self.source.advance()
+        started = perf_counter()
+        try:
+            networks = self.source.advance()
+        finally:
+            self.making_ms += (perf_counter() - started) * 1000
         self.lost_networks = earlier
         if self.goal.once:
             networks = [network for network in networks if network.shape.tables.count(self.goal.once) == 1]

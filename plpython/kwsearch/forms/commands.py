@@ -22,7 +22,7 @@ from ..server import Server
 from ..types import Json
 from .fields import Filling
 from .networks import TemplateNetworks
-from .ranked import Template, best_templates, open_templates
+from .ranked import Template, best_templates, unexplored_templates
 from .value import check_form, join_form, missing_table, read_join, rest_form
 
 _FORMS_WITH_ANSWERS = 10
@@ -56,7 +56,7 @@ def forms(server: Server, arguments: Json) -> str:
     search = Search(open_context(server, request), request)
     templates: list[Template] = []
     if search.within_time(partial(search.prepare, joins=False)) and search.terms:
-        search.within_time(lambda: templates.extend(islice(best_templates(search), count)))
+        search.within_time(lambda: templates.extend(islice(best_templates(search, check_rows=True), count)))
     search.collect()
     report(search)
     return json.dumps([{"rank": rank, **_form_row(search, template)} for rank, template in enumerate(templates, 1)])
@@ -68,14 +68,14 @@ def run_form(server: Server, arguments: Json) -> str:
     join = form["join"]
     request = Request(
         {
-            **{key: form[key] for key in ("query", "semantics", "options")},
+            **{key: form[key] for key in ("query", "semantics", "options", "max_size")},
             "tables": None if form["tables"] is None else _oids(server, form["tables"]),
-            "max_size": len(join) if join else form.get("max_size"),
             "k": arguments["k"],
             "timeout_ms": arguments["timeout_ms"],
         }
     )
     search = Search(open_context(server, request), request)
+    search.may_lack = max(0, min(search.may_lack, form["may_lack"]))
     if join:
         template = read_join(search.context, join)
         filling = Filling(search.context, template, fields)
@@ -107,7 +107,7 @@ def _unexplored(search: Search) -> tuple[Search, list[Template], bool]:
             # With no answer yet, later stages would try larger joins and fewer words. Only the rest stands for those.
             last_stage = len(job.top) > 0 and search.request.semantics != "any"
             whole = not job.lost_networks and search.request.options["generator"] != "discover"
-            templates.extend(islice(open_templates(job, check_rows=False), _FORMS_WITH_ANSWERS + 1))
+            templates.extend(islice(unexplored_templates(search), _FORMS_WITH_ANSWERS + 1))
             covered = last_stage and whole and len(templates) <= _FORMS_WITH_ANSWERS
         else:
             if not (search.prepared and search.terms):
@@ -115,7 +115,7 @@ def _unexplored(search: Search) -> tuple[Search, list[Template], bool]:
                 source = Search(context, search.request)
                 source.prepare(joins=False)
             if source.terms:
-                templates.extend(islice(best_templates(source), _FORMS_WITH_ANSWERS))
+                templates.extend(islice(best_templates(source, check_rows=False), _FORMS_WITH_ANSWERS))
     context.clock.stop()
     return source, templates, covered
 

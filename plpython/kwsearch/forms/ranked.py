@@ -24,7 +24,8 @@ def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
     """Each template once, best first, that has a network which the job did not finish or did not make.
 
     So a template is left out exactly when the paper's two conditions hold: all its networks were made, and all
-    were run. A network that cannot reach the top k counts as run.
+    were run. A network that cannot reach the top k counts as run. `check_rows` spends time to make sure that a
+    template's tuple-sets are not empty.
     """
     queue: list[tuple[float, int, float, int, CandidateNetwork]] = []
     arrival, seen = count(), set()
@@ -63,18 +64,28 @@ def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
             yield rank, network
 
 
-def best_templates(search: Search) -> Iterator[Template]:
+def unexplored_templates(search: Search) -> Iterator[Template]:
+    """What the stage that was cut left open. If it found no answer, then those of the larger sizes still to try."""
+    job = search.jobs[-1]
+    yield from open_templates(job, check_rows=False)
+    if not len(job.top) and not job.goal.missing:
+        for sizes in search.size_stages():
+            if sizes.start >= job.goal.sizes.stop:
+                yield from open_templates(_new_job(search, 0, sizes), check_rows=False)
+
+
+def best_templates(search: Search, check_rows: bool) -> Iterator[Template]:
     """For a search that ran no join: from the first of its stages that has a network."""
     stages = [(0, sizes) for sizes in search.size_stages()]
     stages += [(missing, stages[0][1]) for missing in range(1, search.terms.bit_count())]
     for missing, sizes in stages:
-        goal = Goal(search.terms, missing, sizes)
-        job = Job(
-            search.context, search.generate(search.materials(), goal), search.prober, goal, TopK(1, search.ranking)
-        )
         found = False
-        for template in open_templates(job, check_rows=True):
+        for template in open_templates(_new_job(search, missing, sizes), check_rows):
             found = True
             yield template
         if found:
             return
+
+
+def _new_job(search: Search, missing: int, sizes: range) -> Job:
+    return search.new_job(Goal(search.terms, missing, sizes), TopK(1, search.ranking))

@@ -15,7 +15,15 @@ from ..types import Any, Json
 from .fields import list_fields
 
 _FORMAT = 1
-_TYPES = {"query": str, "semantics": str, "options": dict, "tables": (list, type(None)), "join": (list, type(None))}
+_TYPES: dict[str, type | tuple[type, ...]] = {
+    "query": str,
+    "semantics": str,
+    "options": dict,
+    "tables": (list, type(None)),
+    "join": (list, type(None)),
+    "may_lack": int,
+    "max_size": (int, type(None)),
+}
 
 
 def join_form(search: Search, network: CandidateNetwork) -> Json:
@@ -30,7 +38,18 @@ def join_form(search: Search, network: CandidateNetwork) -> Json:
         {"name": name, "type": field.column.type_name, "takes": field.takes}
         for name, field in list_fields(shape).items()
     ]
-    return _form(search, title=_title(search, network), options=options, join=join, fields=fields)
+    # Under auto, a form that was offered for all the words must not fall back on fewer.
+    lacking = (search.terms & ~network.termset).bit_count()
+    may_lack = search.may_lack if search.request.semantics == "any" else lacking
+    return _form(
+        search,
+        title=_title(search, network),
+        options=options,
+        join=join,
+        fields=fields,
+        may_lack=may_lack,
+        max_size=shape.size,
+    )
 
 
 def rest_form(search: Search) -> Json:
@@ -41,6 +60,7 @@ def rest_form(search: Search) -> Json:
         options=search.request.given_options,
         join=None,
         fields=[],
+        may_lack=search.may_lack,
         max_size=search.request.max_size,
     )
 
@@ -50,7 +70,7 @@ def check_form(form: Any) -> None:
     if not isinstance(form, dict) or form.get("kwsearch_form") != _FORMAT:
         raise _unusable("this is not a form")
     whole = all(key in form and isinstance(form[key], types) for key, types in _TYPES.items())
-    if not whole or form.get("checksum") != _checksum(form) or type(form.get("max_size", 1)) not in (int, type(None)):
+    if not whole or form.get("checksum") != _checksum(form):
         raise _unusable("the form has been altered")
     names = [
         *(form["tables"] or ()),
@@ -130,10 +150,9 @@ def _title(search: Search, network: CandidateNetwork) -> str:
     ]
     through = dict.fromkeys(shape.tables[node].display for node in shape.walk() if node not in shape.slots)
     title = _and(held) + (f", joined through {_and(list(through))}" if through else "")
-    by = [
-        ", ".join(column.name for column in step.link.child_columns) for _, step in shape.edges if step.link.ambiguous
-    ]
-    return title + (f" by {_and(by)}" if by else "")
+    # Past one such link, only the network can say which goes where.
+    links = [step.link for _, step in shape.edges if step.link.ambiguous]
+    return title + (f" by {_and([column.name for column in links[0].child_columns])}" if len(links) == 1 else "")
 
 
 def _and(items: list[str]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import islice
+from math import ceil
 
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from ..types import Any
@@ -54,7 +55,13 @@ class MatchNetworks(NetworkSource):
         # Entries hold plain functions: a bound method would be a cycle, and keep a whole search's memory alive.
         self._queue: list[tuple[float, int, int, Callable[..., list[CandidateNetwork]], tuple[Any, ...]]] = []
         self._pushed = 0
-        usable = sorted((held for held in materials.tuple_sets if held.bound() < INFINITY), key=TupleSet.bound)
+        wanted = goal.terms.bit_count() - goal.missing
+        usable = [
+            held for held in materials.tuple_sets if held.termset.bit_count() <= wanted and held.bound() < INFINITY
+        ]
+        self._widest = max([held.termset.bit_count() for held in usable], default=1)
+        fewest = wanted - self._widest * (goal.sizes.stop - 2)
+        usable = sorted((held for held in usable if held.termset.bit_count() >= fewest), key=TupleSet.bound)
         self._holders = {
             bit: [(place, held) for place, held in enumerate(usable) if held.termset & bit]
             for bit in (1 << shift for shift in range(goal.terms.bit_length()))
@@ -114,7 +121,8 @@ class MatchNetworks(NetworkSource):
         weight, size = sum(held.bound() for held in cover.chosen), len(cover.chosen)
         costs = sorted(cost for bit, cost in self._cheapest.items() if bit & still_open)
         if len(costs) > to_give_up:
-            weight, size = weight + costs[-1 - to_give_up], size + 1
+            weight += costs[-1 - to_give_up]
+            size += ceil((len(costs) - to_give_up) / self._widest)
         if weight < INFINITY:
             self._push(self._bound(weight, size, None, cover.given_up), size, MatchNetworks._choose, cover, 0)
 
@@ -124,20 +132,27 @@ class MatchNetworks(NetworkSource):
     def _plan(self, match: QueryMatch, shape: Shape, length: int, untested: bool) -> None:
         """Queue the joining of the next tuple-set to the shape, by a path of this length or more."""
         rest = match.tuple_sets[len(shape.slots) :]
-        size = max(shape.size, len(match.tuple_sets))
+        size = shape.size
+        # A tuple-set takes a free node of its own table, or else needs a new one, however far away that is.
+        free = [table for node, table in enumerate(shape.tables) if node not in shape.slots]
+        new_nodes = 0
         for place, held in enumerate(rest):
-            distances = self._graph.distances(held.table)
-            gap = min(distances.get(table, FAR) for table in shape.tables)
-            if gap == 0 and not any(t is held.table and n not in shape.slots for n, t in enumerate(shape.tables)):
-                gap = 1
+            gap = 0
+            if held.table in free:
+                free.remove(held.table)
+            else:
+                distances = self._graph.distances(held.table)
+                gap = max(1, min([distances.get(table, FAR) for table in shape.tables]))
+                new_nodes += 1
             if place == 0:
                 gap = length = max(length, gap)
-            size = max(size, shape.size + gap)
-        if size < self._goal.sizes.stop:
-            size = max(size, self._goal.sizes.start)
-            self._push(
-                self._match_bound(match, size, shape), size, MatchNetworks._grow, match, shape, size, length, untested
-            )
+            size = max(size, shape.size + max(gap, new_nodes))
+            if size >= self._goal.sizes.stop:
+                return
+        size = max(size, self._goal.sizes.start)
+        self._push(
+            self._match_bound(match, size, shape), size, MatchNetworks._grow, match, shape, size, length, untested
+        )
 
     def _match_bound(self, match: QueryMatch, size: int, shape: Shape | None) -> float:
         weight = sum([held.bound() for held in match.tuple_sets])

@@ -9,7 +9,7 @@ from ..catalog.model import Column, Table
 from ..context import Context
 from ..lexicon import shared_start
 from ..query.pattern import scan_filter
-from ..query.terms import Alternative, Term
+from ..query.terms import MOST_WORDS, Alternative, Term
 from ..quoting import Parameters, lexeme
 from ..server import IN_TIME
 from .census import Layout
@@ -21,7 +21,21 @@ _MOST_CORRECTIONS = 4
 _ALPHABETS = ("abcdefghijklmnopqrstuvwxyz", "абвгдежзийклмнопрстуфхцчшщъыьэюя", "αβγδεζηθικλμνξοπρστυφχψω")
 
 
-def repair(context: Context, term: Term) -> list[Term] | None:
+def repair_terms(context: Context, terms: list[Term], lost: int) -> tuple[list[Term], list[tuple[Term, list[Term]]]]:
+    """The terms with the lost ones repaired where that is possible, and what took the place of each."""
+    repaired: list[Term] = []
+    repairs = []
+    for place, term in enumerate(terms, 1):
+        instead = _repair(context, term) if term.bit & lost else None
+        if instead and len(repaired) + len(instead) + len(terms[place:]) <= MOST_WORDS:
+            repairs.append((term, instead))
+            repaired += instead
+        else:
+            repaired.append(term)
+    return repaired, repairs
+
+
+def _repair(context: Context, term: Term) -> list[Term] | None:
     """What to search for instead: the words of a compound one by one, or the corrections of a typo."""
     (first, *others) = term.alternatives
     if others or first.phrase or first.prefix or not first.chunks:
