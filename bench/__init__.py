@@ -1,0 +1,1 @@
+"""Benchmarks. Every speed is a ratio of two things timed by turns in one run."""
