@@ -59,6 +59,12 @@ def test_an_answer_has_every_column(library):
     assert exact == ("0.1000000000000000000001",)
 
 
+def test_a_person_is_labelled_first_name_first(db):
+    db.execute("CREATE TABLE staff (last_name text, title text, first_name text)")
+    db.execute("INSERT INTO staff VALUES ('Ruiz', 'Chef', 'Ana')")
+    assert search(db, "chef")[0].summary == "staff: Ana Ruiz (title: Chef)"
+
+
 def test_flat_rows(library):
     rows = call(library, "kw_search_rows", "munoz salt 1999")
     assert [row[2:] for row in rows if row.rank == 1] == [

@@ -99,4 +99,6 @@ def label_columns(table: Table) -> list[Column]:
     if not kinds:
         return []
     best = min(kinds)
-    return kinds[best] if best == 1 else kinds[best][:1]
+    if best == 1:
+        return sorted(kinds[best], key=lambda column: _PERSON_NAMES.index("".join(name_parts(column.name))))
+    return kinds[best][:1]

@@ -17,7 +17,7 @@ _MOST_REMEMBERED_ROWS = 200_000
 _FEW_ROWS = 100
 # A tuple-set that keeps being asked is worth opening, in case it is small.
 _ASKED_BEFORE_OPENING = 2
-_SMALL_TUPLE_SET = 2047
+_SMALL_TUPLE_SET = 2000
 
 
 class Frontier:
