@@ -1,5 +1,7 @@
 """The engine against a brute-force search, on seeded random databases."""
 
+from collections import Counter
+
 import pytest
 
 from fixtures.random_database import WORDS, RandomDatabase, tags
@@ -41,6 +43,21 @@ def test_answers_are_those_of_brute_force(db, seed):
             assert [answer.rank for answer in answers] == list(range(1, len(answers) + 1))
             order = [(len(answer.matched.split()), answer.score) for answer in answers]
             assert order == sorted(order, reverse=True)
+
+
+def test_large_answers_are_those_of_brute_force(cluster, template):
+    """Few words in many rows, so that answers need long paths and several branches."""
+    large = 0
+    for seed in range(40, 58):
+        with cluster.connect(cluster.create_database(f"TEMPLATE {template}", extension=False)) as db:
+            data = random_database(db, seed, rows=(6, 9), words_in_a_text=(0, 0, 1, 1, 1, 2))
+            words = data.query(3, 5)
+            expected = data.answers(words, "any", 7)
+            answers = search(db, " ".join(words), semantics="any", max_size=7, **EVERYTHING)
+            assert Counter(map(tags, answers)) == Counter(expected.keys())
+            assert search(db, " ".join(words), semantics="any", max_size=7, k=7, options={"cutoff": 0}) == answers[:7]
+            large += sum(len(rows) >= 6 for rows in expected)
+    assert large > 50
 
 
 @pytest.mark.parametrize("seed", range(100, 124))

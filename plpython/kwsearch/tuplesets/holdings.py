@@ -7,17 +7,16 @@ from collections.abc import Callable, Iterator
 from itertools import combinations, product
 from math import prod
 
-from ..catalog.model import Column, Table
+from ..catalog.model import Table
 from ..context import Context
-from ..query.pattern import scan_filter
 from ..query.terms import Query
-from ..quoting import Parameters
 from ..types import Row
 from .census import take_census
+from .conditions import any_of, may_hold_any, two_of
 from .cursors import Branch
 from .reader import Reader
 from .referrers import count_referrers
-from .sources import RARE, Aside, Patterns, Source, TextSource, matches, uses_gin
+from .sources import RARE, Aside, Patterns, Source, TextSource, uses_gin
 from .tupleset import TupleSet
 from .words import RowWords
 
@@ -111,14 +110,14 @@ class Holdings:
         others = [source for source in sources if not uses_gin(source)]
         unread: list[Source] = []
         if in_text and table.scanned:
-            reader.read_where(lambda parameters: _scan_condition(in_text, parameters))
+            reader.read_where(lambda parameters: may_hold_any(in_text, parameters))
             hits = Counter(source for words in reader.known.values() for f in words.fields for source, _ in f.hits)
             for source in in_text:
                 source.count = min(hits[source], RARE + 1)
         else:
             unread += [source for source in in_text if source.count > RARE and not self._read_every_row]
             if rare := [source for source in in_text if source not in unread]:
-                reader.read_where(lambda parameters: _any_of(rare, parameters), few=not self._read_every_row)
+                reader.read_where(lambda parameters: any_of(rare, parameters), few=not self._read_every_row)
 
         common = [source for source in others if source.count > RARE]
         if self._read_every_row or self._branch_count(common) > _MOST_BRANCHES:
@@ -131,7 +130,7 @@ class Holdings:
         if self._branch_count(unread + common) > _MOST_BRANCHES:
             wanted = [source for source in unread if isinstance(source, TextSource) and not source.term.excluded]
             if len({source.term for source in wanted}) > 1:
-                reader.read_where(lambda parameters: _two_of(wanted, parameters))
+                reader.read_where(lambda parameters: two_of(wanted, parameters))
             most_in_text = 1
         self._unread[table] = (unread + common, most_in_text)
         reader.knows_all = not (unread or common or self.query.stop)
@@ -190,40 +189,3 @@ def _is_universal(source: Source) -> bool:
 
 def _is_exact(source: Source) -> bool:
     return not isinstance(source, TextSource) or source.index_is_exact
-
-
-def _by_column(sources: list[TextSource]) -> dict[Column, list[TextSource]]:
-    by_column: dict[Column, list[TextSource]] = {}
-    for source in sources:
-        by_column.setdefault(source.column, []).append(source)
-    return by_column
-
-
-def _any_of(sources: list[TextSource], parameters: Parameters) -> str:
-    return " OR ".join(
-        matches(column, " | ".join(source.tsquery() for source in own), parameters)
-        for column, own in _by_column(sources).items()
-    )
-
-
-def _two_of(sources: list[TextSource], parameters: Parameters) -> str:
-    """At least two terms: in one column, or one in each of two."""
-    by_column = _by_column(sources)
-    tests = []
-    for column, own in by_column.items():
-        queries = [source.tsquery() for source in own]
-        pairs = [f"{query} & ({' | '.join(queries[place:])})" for place, query in enumerate(queries[:-1], 1)]
-        if pairs:
-            tests.append(matches(column, " | ".join(pairs), parameters))
-    for first, second in combinations(by_column.values(), 2):
-        tests.append(f"{_any_of(first, parameters)} AND {_any_of(second, parameters)}")
-    return " OR ".join(tests)
-
-
-def _scan_condition(sources: list[TextSource], parameters: Parameters) -> str:
-    """A cheap test that every row passes which holds a term. Parsing them all would take ten times as long."""
-    tests = []
-    for column, own in _by_column(sources).items():
-        starts = [start for source in own for pattern in source.patterns for start in pattern.starts()]
-        tests.append(f'({column.folded}) COLLATE "C" ~ {parameters.add(scan_filter(starts), "text")}')
-    return " OR ".join(tests)
