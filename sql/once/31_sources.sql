@@ -71,6 +71,7 @@ GRANT SELECT, INSERT, DELETE
 ON _kwsearch.owned_source, _kwsearch.owned_source_word, _kwsearch.owned_source_edge TO PUBLIC;
 GRANT UPDATE (version, max_distance, summarized_at, fetched_at, outline, outline_digest, extents, connections)
 ON _kwsearch.owned_source TO PUBLIC;
+GRANT UPDATE (others, cases, shares) ON _kwsearch.owned_source_edge TO PUBLIC;
 
 -- A foreign key would do this, but would check each of millions of rows, and fail a parallel restore.
 CREATE FUNCTION _kwsearch.forget_graph() RETURNS trigger

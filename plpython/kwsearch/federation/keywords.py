@@ -113,4 +113,4 @@ def _narrowest(choices: list[set[int]], source: Source) -> set[int]:
     """A row that holds several words holds the rarest, so that one can stand for all. Empty if one is missing."""
     if not (choices and all(choices)):
         return set()
-    return min(choices, key=lambda nodes: (0 in nodes, sum(source.nodes[node][0] for node in nodes)))
+    return min(choices, key=lambda nodes: (0 in nodes, sum(source.nodes[node][0] for node in nodes if node)))

@@ -140,7 +140,7 @@ class Connection:
         parameters = Parameters()
         result = f"{self._dblink.schema}.dblink_get_result({parameters.add(self._name, 'text')})"
         try:
-            return self._dblink.server.run(sql.format(result), parameters)
+            return self._dblink.server.run(sql.replace("{}", result), parameters)
         except ServerError as error:
             # The source's own statement_timeout has the same SQLSTATE as a cancel here.
             if is_cancel(error) and self._dblink.call("error_message", self._name) != "OK":

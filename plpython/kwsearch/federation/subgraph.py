@@ -9,14 +9,22 @@ from .keywords import Keyword
 from .summaries import Source
 from .trees import largest_candidate_graph
 
+# Pairs grow with the square, so of a long query only the rarest keywords are looked at. The rest count as connected.
+_MOST_KEYWORDS = 10
+_MOST_NODES = 40
+
 
 class Subgraph:
     """A keyword with several nodes, such as a prefix, counts as one node with all their rows and edges."""
 
     def __init__(self, source: Source, keywords: list[Keyword], terms: int) -> None:
         self.source = source
-        self.keywords = keywords
+        self.keywords: list[Keyword] = []
         self.terms = terms  # of the query, held or not
+        nodes = 0
+        for place, keyword in enumerate(sorted(keywords, key=lambda own: (not own.placed, self._node(own)[0]))):
+            nodes += len(keyword.nodes)
+            self.keywords.append(keyword if place < _MOST_KEYWORDS and nodes <= _MOST_NODES else Keyword({0}))
 
     def node_pairs(self) -> set[tuple[int, int]]:
         return {

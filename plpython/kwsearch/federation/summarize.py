@@ -42,17 +42,19 @@ def summarize(server: Server, arguments: Json) -> str:
     # Readers carry on with the old summary; a second build waits.
     server.run_once("LOCK TABLE _kwsearch.summary IN EXCLUSIVE MODE")
     catalog, _ = current_catalog(server)
-    allow_users_functions(server, catalog)
     scan = Scan(catalog)
     _warn_of_privileges(server, scan)
 
     server.notice(f"reading {len(catalog.tables)} tables")
+    allow_users_functions(server, catalog)
     nodes.scan_rows(work, scan.rows)
+    measured = extents.measure(server, catalog)
+    server.run_once("SET LOCAL search_path = pg_catalog, pg_temp")
     new = {
         "max_distance": max_distance,
         "signature": scan.signature,
         "fingerprint": fingerprint(server, "pg_temp.kwsearch_scanned"),
-        "extents": extents.measure(server, catalog),
+        "extents": measured,
     }
     old = json.loads(work.value("SELECT to_json(summary) FROM _kwsearch.summary") or "{}")
     if all(old.get(name) == value for name, value in new.items()):

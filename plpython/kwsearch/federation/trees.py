@@ -13,14 +13,14 @@ Distances = Sequence[Sequence[int]]
 # A tree, as each vertex's distances to the keywords placed so far. Its leaves hold keywords, so these define it.
 _Tree = list[tuple[int, ...]]
 
-_MOST_STEPS = 3000
+_MOST_STEPS = 500
 
 
 def largest_candidate_graph(distances: Distances, least: int = 1, as_tree: bool = True) -> list[int]:
     """The most keywords that have a join keyword tree, or none if that is fewer than `least`.
 
     Without `as_tree` it is enough that each two are related, as in M-KS. The problem is NP-hard, so after
-    a few thousand steps the answer errs on the side of too many.
+    a few hundred steps the answer errs on the side of too many.
     """
     # Keywords with few distances go first: they fail soonest.
     order = sorted(range(len(distances)), key=lambda keyword: sum(map(int.bit_count, distances[keyword])))
