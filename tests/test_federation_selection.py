@@ -1,0 +1,182 @@
+"""kw_select_sources: its scores, what it rules out, and that it never loses a source with an answer."""
+
+import random
+import re
+from itertools import combinations
+
+import psycopg
+import pytest
+
+from fixtures.federation import MUSIC, Federation, Graph, notes, random_database
+from fixtures.random_database import WORDS
+from fixtures.searching import search
+
+SHOP = """
+CREATE TYPE mood AS ENUM ('Very Happy', 'gloomy', 'on hold');
+CREATE TABLE maker (id uuid PRIMARY KEY, name text, founded_year numeric, rating real);
+CREATE TABLE gadget (id int PRIMARY KEY, maker_id uuid REFERENCES maker, title text, tags text[], mood mood,
+                     list_price numeric, made date, sold timestamptz);
+CREATE TABLE gadget_review (gadget_id int REFERENCES gadget, body jsonb, remark text);
+"""
+MAKERS = [f"{digit}" * 8 + "-abcd-4000-8000-" + "0" * 12 for digit in range(1, 5)]
+
+
+def listed(text):
+    return re.split(r",\s+", text.strip())
+
+
+TEXTS = listed(
+    """running, runs, runner, will, wills, the, few, o'dell, odell, zx-4410, zx4410, zx 4410, c++, AC/DC, Müller,
+    東京都, price, 7, 2005, chevaux, cheval, les, papers, deep learning, learning deep, to be"""
+)
+PIECES = TEXTS + listed(
+    f"""{MAKERS[0]}, {MAKERS[1]}, {MAKERS[2].replace("-", "")}, run, learned, muller, 東京, zx, 4410, dell, acdc, happy,
+    gloomy, hold, on, 3, 12, 1999, 2001, gadgets, maker, review, reviews, tags, mood, rating, remarks, list, founded,
+    run*, runn*, th*, zx-44*, chev*, 20*, title:run, maker:few, gadget.title:will, nosuch:run, id:3, -running, -the,
+    price:>=50, price:10..20, price:30, year:2001, year:<2001, made:2020, made:>2021-06, sold:<=2020-01-01,
+    rating:>=4.1, rating:<=0.1, "deep learning", "to be", "the few", few OR gloomy, price:<11 OR c++"""
+)
+
+
+def shop(seed):
+    chance = random.Random(seed)
+
+    def text():
+        return " ".join(chance.sample(TEXTS, chance.randint(1, 2)))
+
+    def fill(db):
+        db.execute(SHOP)
+        makers, gadgets = chance.sample(MAKERS, 2), chance.sample(range(1, 14), 4)
+        for maker in makers:
+            values = [maker, text(), chance.choice(["1999.0", "2001", "2005"]), chance.choice([0.1, 4.1, None])]
+            db.execute("INSERT INTO maker VALUES (%s, %s, %s, %s)", values)
+        for gadget in gadgets:
+            values = [gadget, chance.choice([*makers, None]), text(), chance.choice([None, [text()]])]
+            values += [chance.choice(["Very Happy", "gloomy", "on hold", None]), chance.choice([10, 30, 50, None])]
+            values += [chance.choice(["2020-12-31", "2021-07-01"]), chance.choice(["2020-01-01 23:00", "infinity"])]
+            db.execute("INSERT INTO gadget VALUES (%s, %s, %s, %s, %s, %s, %s, %s)", values)
+            values = [chance.choice(gadgets[: gadgets.index(gadget) + 1]), text(), chance.choice([None, text()])]
+            db.execute("INSERT INTO gadget_review VALUES (%s, jsonb_build_object('a', %s::text), %s)", values)
+        if seed % 2:
+            db.execute("SELECT kw_configure('gadget', 'title', language => 'french')")
+
+    return fill
+
+
+@pytest.fixture
+def federation(cluster, template):
+    with Federation(cluster, template) as federation:
+        yield federation
+
+
+def test_the_papers_two_databases(federation):
+    federation.add("db1", MUSIC)
+    federation.add("db2", MUSIC + "DELETE FROM performs WHERE artist_id = 1")
+    assert federation.chosen("Anderson love") == federation.chosen("Anderson love", method="mks") == ["db1"]
+    assert federation.chosen("Anderson love", semantics="any") == ["db1", "db2"]
+    assert federation.chosen("Anderson love", semantics="any", n=1) == ["db1"]
+    assert set(federation.chosen("Olson keep eternal love")) == {"db1", "db2"}
+    assert federation.chosen("Anderson Olson") == federation.chosen("zorb", semantics="any") == []
+
+
+def test_only_gks_sees_that_related_pairs_make_no_tree(federation):
+    tree = """CREATE TABLE part (id int PRIMARY KEY, name text, whole int REFERENCES part);
+              INSERT INTO part VALUES """
+    federation.add("star", tree + "(1, NULL, NULL), (2, 'zorb', 1), (3, 'quax', 1), (4, 'blick', 1)")
+    pairs = "(1, 'zorb', NULL), (2, 'quax', 1), (3, 'quax', NULL), (4, 'blick', 3), (5, 'blick', NULL), (6, 'zorb', 5)"
+    federation.add("pairs", tree + pairs)
+    assert federation.chosen("zorb quax blick") == ["star"]
+    assert federation.chosen("zorb quax blick", method="mks") == ["pairs", "star"]
+    assert federation.chosen("zorb quax blick", semantics="any") == ["star", "pairs"]
+
+
+def test_scores_and_choices_against_brute_force(federation):
+    models = {}
+    for seed in range(4):
+        federation.add(f"s{seed}", lambda db, seed=seed: models.update({f"s{seed}": random_database(db, seed, (2, 5))}))
+    graphs = {name: Graph.by_brute_force(model, 4) for name, model in models.items()}
+    ruled_out = 0
+    for words in (own for count in (2, 3, 4) for own in combinations(sorted(WORDS), count)):
+        gks, mks = (federation.select(" ".join(words), n=9, method=method) for method in ("gks", "mks"))
+        answering = {name for name, model in models.items() if model.answers(words, "all", 5)}
+        assert answering <= {row.source for row in gks} <= {row.source for row in mks}
+        assert [row.rank for row in gks] == list(range(1, len(gks) + 1))
+        assert [row.score for row in gks] == sorted((row.score for row in gks), reverse=True)
+        ruled_out += len(models) - len(gks)
+        parts = [(*pair, distance) for pair in combinations(words, 2) for distance in range(5)]
+        for _, name, score in gks:
+            graph = graphs[name]
+            expected = sum(
+                graph.node_weight(a) * graph.node_weight(b) * graph.edge_weight(a, b, d) for a, b, d in parts
+            )
+            assert score == pytest.approx(expected, rel=1e-4)
+        for _, name, score in mks:
+            expected = sum(graphs[name].edges.get(part, (0, 0))[1] / (part[2] + 1) for part in parts)
+            assert score == pytest.approx(expected, rel=1e-4)
+    assert ruled_out > 20
+
+
+def test_no_source_with_an_answer_is_lost_whatever_the_query(federation):
+    for seed in range(3):
+        federation.add(f"s{seed}", shop(seed))
+    chance, answered, ruled_out = random.Random(5), 0, 0
+    for query in [*PIECES, *(" ".join(chance.sample(PIECES, chance.randint(2, 3))) for _ in range(200))]:
+        semantics = "all" if query in PIECES else chance.choice(["all", "all", "all", "any"])
+        chosen = federation.chosen(query, semantics=semantics)
+        for name, source in federation.sources.items():
+            if name in chosen:
+                answered += answered < 50 and bool(search(source, query, k=1, semantics=semantics, max_size=5))
+            else:
+                assert not search(source, query, k=1, semantics=semantics, max_size=5), (name, query, semantics)
+                ruled_out += 1
+    assert answered == 50 and ruled_out > 200
+
+
+def test_ranges_keys_stop_words_and_typos_pick_their_sources(federation):
+    for year in (2020, 2021):
+        federation.add(
+            f"y{year}",
+            f"""CREATE TABLE sale (id int PRIMARY KEY, item text, sold date);
+                INSERT INTO sale VALUES ({year}01, 'teapot', '{year}-01-01'), ({year}02, 'kettle', '{year}-12-31')""",
+        )
+    federation.add("notes", notes("the teapot", "teapot teapot", "teapots", "kettles"))
+    assert federation.chosen("teapot sold:2020") == ["y2020"]
+    assert federation.chosen("sold:>2020") == federation.chosen("202102") == ["y2021"]
+    assert federation.chosen("sold:9999") == federation.chosen("2021*") == []
+    assert federation.chosen("kettle sales") == ["y2020", "y2021"]
+    assert federation.chosen("the teapot") == ["notes"]
+    assert len(federation.chosen("the teapot", semantics="auto")) == 3
+    assert federation.chosen("teapto") == []
+    assert len(federation.chosen("teapto", semantics="auto")) == 3
+    assert federation.chosen("teapot", method="mks")[0] == "notes"
+
+
+def test_a_prefix_of_many_words_loses_none(federation):
+    words = [f"zorb{first}{second}k" for first in "bcdfghjklmnp" for second in "bcdfghjklmnp"]
+    federation.add("many", notes(*words, f"{words[-1]} quax"))
+    assert federation.chosen("zorb* quax") == federation.chosen("zorbp* quax") == ["many"]
+    assert federation.chosen("zorbb* quax") == []
+
+
+def test_a_query_of_many_words(federation):
+    words = [f"zorb{first}{second}k" for first in "bcdf" for second in "bcdfghjk"]
+    federation.add("together", notes(" ".join(words), " ".join(words[::2])))
+    federation.add("apart", notes(*words))
+    assert federation.chosen(" ".join(words)) == ["together"]
+    assert federation.chosen(" ".join(words), semantics="any") == ["together", "apart"]
+
+
+def test_bad_arguments_and_empty_queries(federation):
+    federation.add("music", MUSIC)
+    for query in (None, "", "-love", "'; --", '\\ * " :'):
+        assert federation.select(query) == federation.search(query) == []
+    assert len(federation.select("love", n=None, semantics=None, method=None)) == 1
+    for function in (federation.select, federation.search):
+        for arguments in ({"n": 0}, {"method": "best"}, {"semantics": "most"}):
+            with pytest.raises(psycopg.errors.InvalidParameterValue) as refusal:
+                function("love", **arguments)
+            assert refusal.value.diag.message_hint
+        with pytest.raises(psycopg.errors.ProgramLimitExceeded):
+            function(" ".join(f"w{number}" for number in range(33)))
+    with pytest.raises(psycopg.errors.InvalidParameterValue, match="unknown option"):
+        federation.search("love", options={"rank": 1})

@@ -1,0 +1,175 @@
+"""Adding, refreshing and dropping sources, and merging their answers."""
+
+import subprocess
+
+import psycopg
+import pytest
+
+from fixtures.federation import MUSIC, Federation, notes, summarize
+from fixtures.searching import search
+
+
+@pytest.fixture
+def federation(cluster, template):
+    with Federation(cluster, template) as federation:
+        yield federation
+
+
+def copied(federation):
+    counts = ", ".join(f"(SELECT count(*) FROM _kwsearch.source{table})" for table in ("", "_word", "_edge"))
+    return federation.db.execute(f"SELECT {counts}").fetchone()
+
+
+def test_answers_are_those_of_the_sources_merged_by_score(federation):
+    odd = 'it\'s "b" host=x \\ {}'
+    federation.add("a", MUSIC)
+    federation.add(odd, notes("love", "olson love o'dell \\ 東京", "a long song of love and other things"))
+    federation.add("c", notes("nothing"))
+    for query, arguments in [
+        ("love", {}),
+        ("olson love", {"semantics": "any", "options": {"cutoff": 0}}),
+        ("olson love", {"semantics": "all", "max_size": 1}),
+        ("love", {"options": {"ranking": "discover2"}, "timeout_ms": 0}),
+        ("o'dell \\ 東京", {}),
+    ]:
+        each = [(name, *own) for name, db in federation.sources.items() for own in search(db, query, **arguments)]
+        each.sort(key=lambda own: (-own[2], own[0], own[1]))
+        merged = federation.search(query, **arguments)
+        assert merged and merged == [(own[0], rank, *own[2:]) for rank, own in enumerate(each[:10], 1)]
+    whole = federation.search("love")
+    assert federation.search("love", k=2) + federation.search("love", k=9, skip=2) == whole
+    assert {row.source for row in federation.search("love", n=1)} == set(federation.chosen("love", n=1))
+
+
+def test_under_auto_more_words_beat_a_better_score(federation):
+    federation.add("whole", MUSIC)
+    federation.add("part", notes("anderson"))
+    federation.add("near", notes("andersen love"))
+    best_whole = search(federation.sources["whole"], "anderson love")[0].score
+    assert all(search(federation.sources[name], "anderson love")[0].score > best_whole for name in ("part", "near"))
+    assert {row.source for row in federation.search("anderson love")} == {"whole"}
+    assert federation.db.notices == []
+    assert {row.source for row in federation.search("anderson zorb")} == {"whole", "part"}
+    assert federation.search("etrenal olson")[0].matched == "eternal olson"
+    assert any('"whole"' in notice and '"eternal"' in notice for notice in federation.db.notices)
+
+
+def test_numbers_keep_every_digit(federation):
+    federation.add(
+        "a", "CREATE TABLE sum (name text, x numeric); INSERT INTO sum VALUES ('zorb', 1.00000000000000000001)"
+    )
+    digits = federation.db.execute("SELECT tuples #>> '{0,row,x}' FROM kw_search_sources('zorb')").fetchone()[0]
+    assert digits == "1.00000000000000000001"
+
+
+def test_status_and_refresh(federation):
+    source = federation.add("a", MUSIC)
+    federation.add("b", notes("love"))
+    assert federation.states() == {"a": "current", "b": "current"}
+    source.execute("INSERT INTO artist VALUES (11, 'Paulo')")
+    assert federation.states() == {"a": "stale", "b": "current"}
+    assert federation.refresh() == {"a": "unchanged", "b": "unchanged"}
+    summarize(source)
+    assert federation.states()["a"] == "stale" and federation.chosen("paulo") == []
+    assert federation.refresh() == {"a": "updated", "b": "unchanged"}
+    assert federation.states()["a"] == "current" and federation.chosen("paulo") == ["a"]
+
+
+def test_a_refresh_that_fails_half_way_keeps_the_old_summary(federation):
+    broken, sound = federation.add("a", MUSIC), federation.add("b", MUSIC)
+    for source in (broken, sound):
+        source.execute("UPDATE artist SET name = 'Paulo'")
+        summarize(source)
+    broken.execute("ALTER VIEW _kwsearch.readable_summary_edge RENAME TO gone")
+    assert federation.refresh() == {"a": "failed", "b": "fetched"}
+    assert any('"a"' in notice for notice in federation.db.notices)
+    assert federation.chosen("anderson love") == ["a"] and federation.chosen("paulo love") == ["b"]
+    assert federation.db.execute("SELECT dblink_get_connections()").fetchone() == (None,)
+
+
+def test_a_source_follows_its_server(federation):
+    source = federation.add("a", MUSIC)
+    federation.db.execute("ALTER SERVER a RENAME TO b")
+    federation.server("a", federation.database())
+    assert {row.source for row in federation.search("love")} == {"b"}
+    federation.db.execute("DROP SERVER b CASCADE")
+    assert copied(federation) == (0, 0, 0)
+
+    federation.server("b", source)
+    assert federation.chosen("love") == []
+    federation.db.execute("SELECT kw_add_source('b')")
+    assert all(copied(federation))
+    federation.db.execute("SELECT kw_drop_source('b')")
+    assert copied(federation) == (0, 0, 0)
+    federation.db.execute("SELECT kw_add_source('b'); DROP EXTENSION postgres_fdw CASCADE")
+    assert copied(federation) == (0, 0, 0)
+
+
+def test_what_cannot_be_a_source(federation):
+    federation.add("a", MUSIC)
+    federation.server("unsummarized", federation.database())
+    federation.server("bare", federation.database())
+    federation.sources["bare"].execute("DROP EXTENSION kwsearch")
+    federation.server("unmapped", federation.sources["a"])
+    federation.db.execute(
+        """DROP USER MAPPING FOR postgres SERVER unmapped;
+           CREATE FOREIGN DATA WRAPPER other; CREATE SERVER alien FOREIGN DATA WRAPPER other"""
+    )
+    for call, sqlstate, cure in [
+        ("kw_add_source('a')", "42710", "kw_refresh_sources"),
+        ("kw_add_source('nowhere')", "42704", "CREATE SERVER"),
+        ("kw_add_source(NULL)", "22023", "CREATE SERVER"),
+        ("kw_add_source('alien')", "22023", "postgres_fdw"),
+        ("kw_add_source('unsummarized')", "55000", "kw_summarize"),
+        ("kw_add_source('bare')", "55000", "CREATE EXTENSION"),
+        ("kw_add_source('unmapped')", "42704", "user mapping"),
+        ("kw_drop_source('bare')", "42704", "kw_source_status"),
+    ]:
+        with pytest.raises(psycopg.Error) as refusal:
+            federation.db.execute(f"SELECT {call}")
+        assert (refusal.value.sqlstate, cure in refusal.value.diag.message_hint) == (sqlstate, True), call
+    assert federation.states() == {"a": "current"}
+
+
+def test_the_extensions_are_needed_and_may_live_anywhere(federation):
+    federation.add("a", MUSIC)
+    federation.db.execute("DROP EXTENSION dblink")
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState) as refusal:
+        federation.search("love")
+    assert "CREATE EXTENSION dblink" in refusal.value.diag.message_hint
+    federation.db.execute(
+        """CREATE SCHEMA "my {links}"; CREATE EXTENSION dblink SCHEMA "my {links}";
+           ALTER EXTENSION postgres_fdw SET SCHEMA "my {links}" """
+    )
+    source = federation.sources["a"]
+    source.execute("DROP EXTENSION kwsearch; CREATE SCHEMA s; CREATE EXTENSION kwsearch SCHEMA s")
+    source.execute("SELECT s.kw_summarize()")
+    assert federation.refresh() == {"a": "fetched"}
+    federation.db.execute("SET default_transaction_read_only = on")
+    assert federation.search("love")
+
+
+def test_sources_and_summaries_survive_a_dump_by_the_owner(federation, cluster):
+    source = federation.add("a", MUSIC)
+    federation.db.execute("CREATE ROLE dumping_owner LOGIN")
+
+    def restored(db):
+        db.execute(f"ALTER DATABASE {db.info.dbname} OWNER TO dumping_owner")
+        db.execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO dumping_owner")
+        script = subprocess.check_output([cluster.bindir / "pg_dump", cluster.dsn(db.info.dbname, "dumping_owner")])
+        name = cluster.create_database(extension=False)
+        federation.callback(cluster.drop_database, name)
+        psql = [cluster.bindir / "psql", "-Xq", "-v", "ON_ERROR_STOP=1", cluster.dsn(name)]
+        subprocess.run(psql, input=script, stdout=subprocess.DEVNULL, check=True)
+        return federation.enter_context(cluster.connect(name))
+
+    before = federation.select("olson love"), federation.search("olson love")
+    source, federation.db = restored(source), restored(federation.db)
+    federation.db.execute(f"ALTER SERVER a OPTIONS (SET dbname '{source.info.dbname}')")
+    assert all(before) and (federation.select("olson love"), federation.search("olson love")) == before
+    assert federation.states() == {"a": "current"}
+    source.execute("INSERT INTO artist VALUES (11, 'Paulo')")
+    summarize(source)
+    federation.db.execute("ALTER SERVER a RENAME TO b")
+    assert federation.refresh() == {"b": "updated"}
+    assert federation.chosen("paulo") == ["b"]
