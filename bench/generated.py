@@ -32,8 +32,8 @@ def word(number: int) -> str:
 
 
 def bibliography(db: psycopg.Connection[Any], papers: int, matches: int) -> None:
-    """Whatever its size, `commonk` is in `matches` titles, `oftenk` names a tenth as many authors,
-    and the authors `alphak` and `betak` have 100 papers each, three of them together.
+    """Whatever its size, `commonk` is in about `matches` titles, `oftenk` names a tenth as many authors,
+    and the authors `alphak` and `betak` have 100 papers each, three together and ten with `commonk`.
     """
     db.execute(f"""{_WORD}
         CREATE TABLE venue AS SELECT id, pg_temp.word(60000 + id / 20) AS name, 2000 + id % 20 AS year
@@ -44,7 +44,8 @@ def bibliography(db: psycopg.Connection[Any], papers: int, matches: int) -> None
             ELSE pg_temp.word(68000 + (random() * 20000)::int) END, repeat('x', (random() * 12)::int)) AS name
         FROM generate_series(1, {papers}) id;
         CREATE TABLE paper AS
-        SELECT id, concat_ws(' ', CASE WHEN id % {papers // matches} = 0 THEN 'commonk' END,
+        SELECT id, concat_ws(' ',
+                   CASE WHEN id % CASE WHEN id <= 200 THEN 10 ELSE {papers // matches} END = 0 THEN 'commonk' END,
                    (SELECT string_agg(pg_temp.any_word(), ' ')
                        FROM generate_series(1, 3 + abs(hashint4(id)) % 8))) AS title,
                1 + floor(random() * {papers // 200})::int AS venue_id

@@ -23,6 +23,7 @@ USUAL_SIZE = 5
 RAISED_SIZE = 8
 
 # Shares of the time limit by which each stage must end. What is left over pays for fetching, and freeing memory.
+_CENSUS = 0.6
 _READING = 0.75
 _SORTING = 0.88
 _SEARCHING = 0.94
@@ -98,11 +99,11 @@ class Search:
             terms[-1].anchor = self.target
         ranking_class = _load("ranking", options["ranking"], _RANKINGS[options["ranking"]])
         every_row = ranking_class.reads_every_row or options["generator"] == "discover"
-        context.clock.allow(_READING * self._share)
         self.query = Query(terms, context.catalog, context.lexicon)
         self.holdings = Holdings(context, self.query, every_row)
         self.end_stage("words")
-        self.read_whole = self.within_time(lambda: self._read(every_row))
+        self.within_time(lambda: self._read(every_row))
+        self.read_whole = not self.timed_out
         context.clock.allow(_SORTING * self._share)
 
         self._essential = sum(term.bit for term in self.query.terms if term.anchor)
@@ -169,10 +170,12 @@ class Search:
     def _read(self, every_row: bool) -> None:
         if not any(term.bit & self.query.content and not term.anchor for term in self.query.terms):
             return
-        self.holdings.take_census()
+        self.context.clock.allow(_CENSUS * self._share)
+        self.within_time(self.holdings.take_census)
+        self.context.clock.allow(_READING * self._share)
         self.holdings.read()
         lost = self.query.content & ~self.holdings.held()
-        if not lost or self.request.semantics != "auto":
+        if not lost or self.timed_out or self.request.semantics != "auto":
             return
         from .tuplesets.typos import repair_terms
 

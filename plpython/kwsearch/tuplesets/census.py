@@ -11,7 +11,7 @@ from ..query.terms import Query, Term
 from ..quoting import Parameters
 from ..server import IN_TIME
 from .asides import list_asides
-from .sources import RARE, Aside, Patterns, Source, TextSource, tsquery
+from .sources import RARE, Patterns, Source, TextSource, tsquery
 
 # Enough to spread the cost of a statement, few enough to plan between two looks at the clock.
 _COUNTS_PER_STATEMENT = 40
@@ -65,31 +65,29 @@ class Layout:
         return layout
 
 
-def take_census(context: Context, query: Query, patterns: Patterns) -> dict[Table, list[Source]]:
+def take_census(context: Context, query: Query, patterns: Patterns) -> Iterator[Source]:
     """The sources that may hold rows. Those in the text of a scanned table are not counted yet."""
     layout = Layout.of(context)
     terms = [term for term in query.terms if not (term.stop or term.anchor)]
-    found: list[Source] = [*_in_groups(context, layout, terms, patterns)]
 
-    singly: list[Source] = []
-    scoped = [term for term in terms if _is_scoped(term)]
-    indexed = [pair for group in layout.groups for pair in group.columns] if scoped else []
-    for columns, wanted, sources in (
-        (layout.scanned, terms, found),
-        (layout.enums, terms, singly),
-        (indexed, scoped, singly),
-    ):
-        sources += filter(None, (patterns.source(term, table, column) for table, column in columns for term in wanted))
+    def sources(columns: list[tuple[Table, Column]], terms: list[Term]) -> list[Source]:
+        return [
+            source for table, column in columns for term in terms if (source := patterns.source(term, table, column))
+        ]
+
+    yield from sources(layout.scanned, terms)
+    yield from _in_groups(context, layout, terms, patterns)
+    singly = sources(layout.enums, terms)
+    if scoped := [term for term in terms if _is_scoped(term)]:
+        singly += sources([pair for group in layout.groups for pair in group.columns], scoped)
     for aside in list_asides(query, context.holders, Names.of(context.catalog, context.lexicon)):
-        aside.count = RARE + 1
-        (found if aside.universal else singly).append(aside)
+        if aside.universal:
+            aside.count = RARE + 1
+            yield aside
+        else:
+            singly.append(aside)
     count_sources(context, singly)
-    found += [source for source in singly if source.count]
-
-    by_table: dict[Table, list[Source]] = {}
-    for source in sorted(found, key=lambda source: (source.table.ordinal, source.term.bit, isinstance(source, Aside))):
-        by_table.setdefault(source.table, []).append(source)
-    return by_table
+    yield from (source for source in singly if source.count)
 
 
 def count_sources(context: Context, sources: list[Source]) -> None:

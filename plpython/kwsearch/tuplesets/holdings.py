@@ -51,7 +51,14 @@ class Holdings:
         self._unread: dict[Table, tuple[list[Source], int]] = {}
 
     def take_census(self) -> None:
-        self.sources = take_census(self._context, self.query, self.patterns)
+        """If the time runs out, `sources` has those that were found."""
+        found = []
+        try:
+            for source in take_census(self._context, self.query, self.patterns):
+                found.append(source)
+        finally:
+            for source in sorted(found, key=lambda own: (own.table.ordinal, own.term.bit, isinstance(own, Aside))):
+                self.sources.setdefault(source.table, []).append(source)
 
     def read(self) -> None:
         """Read the rows of rare terms, and all that no index can find later. Small tables go first."""
