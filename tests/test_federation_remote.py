@@ -121,6 +121,7 @@ def test_a_standby_can_be_coordinator_and_source():
         federation.add("music", MUSIC)
         expected = federation.search("olson love")
         with Cluster(standby_of=primary) as standby, standby.connect(federation.db.info.dbname) as replica:
+            # The standby is sent only what has been flushed.
             federation.db.execute("SET synchronous_commit = on")
             federation.db.execute(f"ALTER SERVER music OPTIONS (SET port '{standby.port}')")
             wait_for(replica, 1, f"SELECT FROM pg_foreign_server WHERE 'port={standby.port}' = ANY (srvoptions)")
