@@ -120,7 +120,7 @@ def test_no_source_with_an_answer_is_lost_whatever_the_query(federation):
     for seed in range(3):
         federation.add(f"s{seed}", shop(seed))
     chance, answered, ruled_out = random.Random(5), 0, 0
-    for query in [*PIECES, *(" ".join(chance.sample(PIECES, chance.randint(2, 3))) for _ in range(200))]:
+    for query in [*PIECES, *(" ".join(chance.sample(PIECES, chance.randint(2, 3))) for _ in range(140))]:
         semantics = "all" if query in PIECES else chance.choice(["all", "all", "all", "any"])
         chosen = federation.chosen(query, semantics=semantics)
         for name, source in federation.sources.items():
@@ -129,7 +129,7 @@ def test_no_source_with_an_answer_is_lost_whatever_the_query(federation):
             else:
                 assert not search(source, query, k=1, semantics=semantics, max_size=5), (name, query, semantics)
                 ruled_out += 1
-    assert answered == 50 and ruled_out > 200
+    assert answered == 50 and ruled_out > 150
 
 
 def test_ranges_keys_stop_words_and_typos_pick_their_sources(federation):

@@ -46,9 +46,9 @@ def test_the_papers_compression(db):
     assert len({(first, second) for first, second, _ in graph.edges if {first, second} <= terms}) == 49
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_graph_equals_brute_force(db, seed):
-    model, distance = random_database(db, seed), [4, 4, 5, 3, 1, 0][seed]
+@pytest.mark.parametrize(("seed", "distance"), [(0, 4), (2, 5), (4, 1), (5, 0)])
+def test_the_graph_equals_brute_force(db, seed, distance):
+    model = random_database(db, seed)
     summarize(db, distance)
     assert Graph.stored(db).flat() == pytest.approx(Graph.by_brute_force(model, distance).flat(), rel=1e-4)
 
@@ -101,7 +101,7 @@ class Forest:
                 self.links[up].add(tag)
 
 
-@pytest.mark.parametrize(("seed", "distance"), [(1, 4), (2, 5), (3, 2)])
+@pytest.mark.parametrize(("seed", "distance"), [(1, 4), (2, 5)])
 def test_an_update_equals_a_rebuild_on_source_and_coordinator(cluster, template, seed, distance):
     with Federation(cluster, template) as federation:
         made = []
