@@ -65,6 +65,7 @@ def test_pages_are_slices_of_the_whole_list(db, seed):
     data = random_database(db, seed, rows=(8, 14))
     for _ in range(3):
         query, semantics = " ".join(data.query(1, 3)), data.random.choice(["all", "any", "auto"])
+        query += data.random.choice(["", " the", " the name"])
         uncut = search(db, query, semantics=semantics, max_size=4, **EVERYTHING)
         for cutoff in (0, 0.05, 0.6):
             whole = [a for a in uncut if a.size <= uncut[0].size or a.score >= cutoff * uncut[0].score]
@@ -78,7 +79,7 @@ def test_pages_are_slices_of_the_whole_list(db, seed):
 def test_indexes_change_neither_answers_nor_scores(db, seed):
     data = RandomDatabase(db, seed, rows=(6, 12))
     shrink_limits(db, **LIMITS[seed % 3])
-    queries = [" ".join(data.query(1, 3)) for _ in range(4)]
+    queries = [" ".join(data.query(1, 3)) + more for more in ("", "", " the", " the note")]
     scanned = [listing(search(db, query, k=30, max_size=4)) for query in queries]
     db.execute("SELECT kw_index()")
     assert [listing(search(db, query, k=30, max_size=4)) for query in queries] == scanned

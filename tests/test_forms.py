@@ -146,6 +146,7 @@ def test_fields_add_words_and_conditions(db, form, indexed):
         ({"author.name": "ana"}, {1999, 2004}),
         ({"author.name": "-ana", "book.title": ""}, {2010}),
         ({"book.title": "road OR bird"}, {1999, 2010}),
+        ({"book.title": "the birds of a marsh"}, {2010}),
         ({"book.year": 2004}, {2004}),
         ({"book.year": "2000..2010", "author.name": "bo"}, {2010}),
         ({"book.printed": "<=2004-02"}, {1999, 2004}),

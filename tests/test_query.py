@@ -74,6 +74,13 @@ def test_the_first_answer(shop, query, expected):
         ("total:>=12.5", [["PurchaseOrder 98"], ["PurchaseOrder 99"]]),
         ("total:>12.5", [["PurchaseOrder 99"]]),
         ("total:..50", [["PurchaseOrder 98"]]),
+        ("total:>$12.5", [["PurchaseOrder 99"]]),
+        ("total>12.5", [["PurchaseOrder 99"]]),
+        ("total: >12.5", [["PurchaseOrder 99"]]),
+        ("total:80..1,000", [["PurchaseOrder 99"]]),
+        ("total:>98k", []),
+        ("total:1-2", []),
+        ("line:rake -line:fragile", [["order_line 1"]]),
         ("total:80", [["PurchaseOrder 99"]]),
         ("year:2005..2010", [["categories a0ee"]]),
         ("placed:2020", [["PurchaseOrder 98"]]),
@@ -115,6 +122,37 @@ def test_only_auto_forgives_and_only_long_words(shop):
 def test_a_correction_that_rows_spell_beats_one_that_shares_only_a_stem(db):
     db.execute("CREATE TABLE item (name text); INSERT INTO item VALUES ('Metallica'), ('Metal')")
     assert values(search(db, "metalica"), "name") == [["Metallica"]]
+
+
+def test_a_missing_address_or_code_does_not_find_somebody_elses(db):
+    db.execute("CREATE TABLE item (name text); INSERT INTO item VALUES ('raj@example.org ORD-1001')")
+    assert search(db, "nobody@example.org") == search(db, "ord-9999") == search(db, "name:absent") == []
+    assert len(search(db, "raj name:absent")) == 1
+    assert 'no row holds "name:absent"; dropped it from the search' in db.notices
+
+
+def test_booleans_and_uuids_are_filters(db):
+    db.execute("""
+        CREATE TABLE account (name text, is_staff boolean, device uuid);
+        INSERT INTO account VALUES ('Ana', false, NULL), ('Bo', true, 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11')""")
+    for query in (
+        "is_staff:true",
+        "staff:yes",
+        "accounts -is_staff:false",
+        "device:A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11",
+    ):
+        assert values(search(db, query), "name") == [["Bo"]], query
+
+
+@pytest.mark.parametrize("limits", [None, {}, {"RARE": 0}])
+def test_a_stop_word_counts_in_any_column_of_a_row(db, limits):
+    db.execute("""CREATE TABLE person (first_name text, last_name text);
+                  INSERT INTO person VALUES ('Anna', 'Smith'), ('Will', 'Smith')""")
+    if limits is not None:
+        db.execute("SELECT kw_index()")
+        shrink_limits(db, **limits)
+    for query, semantics in (("will smith", "auto"), ("will smith", "all"), ("people will", "auto")):
+        assert values(search(db, query, k=1, semantics=semantics), "first_name") == [["Will"]]
 
 
 def test_a_notice_names_the_words_that_do_not_connect(shop):

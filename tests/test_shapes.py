@@ -124,6 +124,13 @@ def test_find_lists_rows_that_share_the_words_only_for_want_of_better(library):
     assert [row[0] for row in find(library, "book", "roads rust", ", semantics => 'all'")] == [1, 2]
 
 
+def test_find_takes_no_detour_through_a_shared_parent(library):
+    library.execute("""CREATE TABLE prize (name text, author_id int REFERENCES author, book_id int REFERENCES book);
+                       INSERT INTO prize VALUES ('Golden Quill', 1, 1), ('Silver Nib', 1, NULL)""")
+    assert [row[0] for row in find(library, "book", "quill")] == [1]
+    assert [row[0] for row in find(library, "book", "nib")] == [1, 2]
+
+
 def test_find_keeps_to_tables_and_survives_a_dropped_column(library):
     library.execute(
         "ALTER TABLE author DROP COLUMN photo; ALTER TABLE author ADD COLUMN born date DEFAULT '2000-01-02'"
@@ -144,7 +151,7 @@ def test_find_lists_every_row_of_the_table_in_an_answer_and_pages_agree(db, seed
     found = [row[0] for row in find(db, "t0", query, f"{arguments}, k => 1000")]
     answers = search(db, query, k=10_000, semantics="all", max_size=4, options={"cutoff": 0})
     assert len(set(found)) == len(found)
-    own = [[tag for tag in tags(answer) if data.table_of[tag] == "t0"] for answer in answers]
+    own = [[tag for tag in tags(answer) if data.table_of[tag] == "t0"] for answer in answers if answer.size <= 2]
     assert set(found) >= {rows[0] for rows in own if len(rows) == 1}
     assert [row[0] for row in find(db, "t0", query, f"{arguments}, k => 2, skip => 1")] == found[1:3]
 

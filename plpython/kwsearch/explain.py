@@ -59,7 +59,7 @@ def _words(search: Search) -> Iterator[str]:
             needed = "required" if search.request.semantics == "all" else "not required"
             yield f"{term.shown}: a stop word, {needed}, and never the reason for a leaf"
         else:
-            yield f"{term.shown}: {_reading(term)}; {', '.join(places) or 'no searched column holds it'}"
+            yield f"{term.written}: {_reading(term)}; {', '.join(places) or 'no searched column holds it'}"
 
 
 def _reading(term: Term) -> str:

@@ -127,7 +127,7 @@ class Search:
         top = self._new_top(self.terms.bit_count())
         for sizes in self.size_stages():
             self._run_job(Goal(self.terms, 0, sizes, self._essential, self.target), top)
-            # Rows that merely share an answer with another of their table are listed only for want of better.
+            # Rows that the words lead to only by a detour are listed for want of better.
             if self.target and not len(top):
                 self._run_job(Goal(self.terms, 0, sizes, self._essential), top)
             if len(top):

@@ -74,7 +74,7 @@ def atoms(folded: str) -> list[str]:
     return re.findall(r"[0-9]+|[^\x00-`{-\x7f]+", folded)
 
 
-def holds_phrase(folded: str, phrase: str) -> bool:
+def holds_phrase(folded: str, phrase: str, open_ended: bool) -> bool:
     """Whether consecutive atoms of the text spell the phrase, which is given with nothing between its own."""
     pieces = atoms(folded)
     squeezed = "".join(pieces)
@@ -85,7 +85,7 @@ def holds_phrase(folded: str, phrase: str) -> bool:
     for piece in pieces:
         offset += len(piece)
         edges.add(offset)
-    while start >= 0 and not (start in edges and start + len(phrase) in edges):
+    while start >= 0 and not (start in edges and (open_ended or start + len(phrase) in edges)):
         start = squeezed.find(phrase, start + 1)
     return start >= 0
 

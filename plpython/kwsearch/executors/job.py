@@ -41,8 +41,8 @@ class Job:
         finally:
             self.making_ms += (perf_counter() - started) * 1000
         self.lost_networks = earlier
-        if self.goal.once:
-            networks = [network for network in networks if network.shape.tables.count(self.goal.once) == 1]
+        if self.goal.target:
+            networks = [network for network in networks if self.goal.leads_directly(network.shape)]
         self.made += len(networks)
         self.unfinished.update(dict.fromkeys(networks))
         if len(self.log) < _MOST_LOGGED:

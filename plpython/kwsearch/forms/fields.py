@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import re
+import json
+from functools import partial
 
 from ..catalog.model import Column
 from ..context import Context
 from ..errors import BadArgument, unknown
 from ..networks.shape import Shape
 from ..probes.hops import Frontier
-from ..query.ranges import parse_range, range_condition
-from ..query.terms import Alternative, Term, read_terms
+from ..query.ranges import parse_limits, range_condition
+from ..query.terms import Alternative, Query, Term, read_terms
 from ..tuplesets.census import count_sources
 from ..tuplesets.reader import Reader
-from ..tuplesets.sources import RARE, Aside, Condition, Patterns, Source, uses_gin
+from ..tuplesets.sources import RARE, Aside, Patterns, Source, uses_gin
 from ..types import Any, Row
 
 _EXAMPLES = {
@@ -82,13 +83,17 @@ class Filling:
 
     def _sources(self, shape: Shape, name: str, field: Field, value: Any) -> list[Source]:
         table, column, context = shape.tables[field.node], field.column, self._context
-        text = str(value).lower() if isinstance(value, bool) else str(value)
-        test = None if field.takes == "words" else _condition(column, text.strip())
+        text = value if isinstance(value, str) else json.dumps(value)
+        limits = None if field.takes == "words" else parse_limits(text.strip().lower(), column)
+        test = partial(range_condition, column, limits) if limits else None
         if isinstance(value, (dict, list)) or (field.takes != "words" and not test):
             raise BadArgument(f'field "{name}" cannot take {text}', f"Give {_EXAMPLES[field.takes]}.")
         own = self._terms.setdefault(field.node, [])
         sources: list[Source | None] = []
-        for term in [Term([Alternative(text, [])])] if test else read_terms(text, context.catalog, context.lexicon):
+        terms = [Term([Alternative(text, [])])] if test else read_terms(text, context.catalog, context.lexicon)
+        for term in Query(terms, context.catalog, context.lexicon).terms:
+            if term.stop:
+                continue
             term.bit = 1 << len(own)
             own.append(term)
             if test:
@@ -104,13 +109,3 @@ def _takes(column: Column) -> str | None:
     if column.type_name in ("boolean", "uuid"):
         return "uuid" if column.type_name == "uuid" else "true or false"
     return "words" if column.kind in ("text", "enum") else None
-
-
-def _condition(column: Column, text: str) -> Condition | None:
-    if column.scale:
-        limits = parse_range(text, column.scale)
-        return (lambda parameters: range_condition(column, limits, parameters)) if limits else None
-    valid = "true|false" if column.type_name == "boolean" else "(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){4}[0-9a-f]{8}"
-    if not re.fullmatch(valid, text):
-        return None
-    return lambda parameters: f"{column.sql} = {parameters.add(text, 'text')}::{column.type_name}"

@@ -13,12 +13,20 @@ from .shape import CandidateNetwork, Shape
 class Goal:
     """The networks that one stage of a search wants."""
 
-    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0, once: Table | None = None) -> None:
+    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0, target: Table | None = None) -> None:
         self.terms = terms
         self.missing = missing  # exactly how many of the terms an answer lacks
         self.sizes = sizes
         self.essential = essential  # terms that it may not lack
-        self.once = once  # a table of which it may have only one row
+        self.target = target  # the table that the words must lead to directly
+
+    def leads_directly(self, shape: Shape) -> bool:
+        """It has one row of the target, and joins no two rows merely because they share a parent."""
+        return shape.tables.count(self.target) == 1 and not any(
+            sum(not step.to_parent for _, step in adjacent) > 1
+            for node, adjacent in enumerate(shape.neighbours)
+            if node not in shape.slots
+        )
 
     def accepts(self, termset: int) -> bool:
         return (self.terms & ~termset).bit_count() == self.missing and termset & self.essential == self.essential

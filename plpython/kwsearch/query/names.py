@@ -60,9 +60,11 @@ class Names:
         """What stands before a colon: a table, a column, schema.table or table.column."""
         outer, _, inner = name.rpartition(".")
         forms = singulars("".join(name_parts(inner)))
-        found = [named for form in forms for named in self._whole.get(form, ())] or [
-            named for form in forms for named in self._part.get(form, ()) if named.column
-        ]
+        found = [named for form in forms for named in self._whole.get(form, ())]
+        in_part = [named for form in forms for named in self._part.get(form, ())]
+        if not any(named.column is None for named in found):
+            found += [named for named in in_part if named.column is None or singulars(named.parts[-1]) & forms]
+        found = found or in_part
         if outer:
             tables = {named.table for named in self.scope(outer) if named.column is None}
             found = [

@@ -23,6 +23,8 @@ class Item:
 def parse(query: str) -> list[Item]:
     if not query.isascii():
         query = query.translate(_QUOTES)
+    if ": " in query:
+        query = re.sub(r": +(?=[<>]=?\S)", ":", query)
     pieces = re.findall(_PIECE, query) if '"' in query else query.split()
     items: list[Item] = []
     after_or = False
@@ -40,6 +42,8 @@ def _item(piece: str) -> Item:
     if excluded:
         piece = piece[1:]
     name, colon, rest = piece.partition(":")
+    if not colon and ("<" in piece or ">" in piece) and (found := re.fullmatch(r"([\w.]+)([<>]=?[^<>]+)", piece)):
+        return Item(found[2], found[1], excluded=excluded)
     if not (name and colon and rest) or name.startswith('"'):
         name, rest = "", piece
     return Item(rest.strip('"'), name, rest.startswith('"'), excluded)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from .. import text
 from ..lexicon import Lexicon, shared_start
 from ..quoting import lexeme
@@ -46,9 +48,11 @@ class Pattern:
         self._chunks = [
             [[make(word, place == len(way)) for place, word in enumerate(way, 1)] for way in ways] for ways in spellings
         ]
-        self._phrase = "".join(text.atoms(" ".join(alternative.chunks))) if alternative.phrase else ""
+        # 10.0.0.1 is not 10.0.1.0, so a compound of several numbers is a phrase too.
+        atoms = text.atoms(" ".join(alternative.chunks)) if alternative.phrase or len(spellings[0][0]) > 1 else []
+        self.phrase = "".join(atoms) if alternative.phrase or sum(map(str.isdigit, atoms)) > 1 else ""
         # The index knows no word order, and cannot tell the prefix of a word from that of a stem.
-        self.index_is_exact = not (alternative.phrase or alternative.prefix)
+        self.index_is_exact = not (alternative.phrase or self.phrase or alternative.prefix)
 
     def tsquery(self) -> str:
         def operand(word: Word) -> str:
@@ -78,7 +82,7 @@ class Pattern:
                 return None
             as_typed, count = as_typed and best[0], min(count, best[1])
             own += best[2]
-        if self._phrase and not text.holds_phrase(folded, self._phrase):
+        if self.phrase and not text.holds_phrase(folded, self.phrase, self.alternative.prefix):
             return None
         return Found(self.alternative, as_typed, count, own)
 
@@ -109,10 +113,13 @@ class Pattern:
         return [own for own in near if own == stem or stems[own] == stem]
 
 
-def scan_filter(starts: list[str]) -> str:
-    """A regular expression over folded text. Punctuation may lie inside a word: o'dell is odell."""
-    branches = []
-    for start in sorted(set(starts)):
-        letters = "[^a-z0-9]*".join("\\" + letter if letter in "#+" else letter for letter in start)
-        branches.append("(?:^|[^a-z])" + letters if "a" <= start[:1] <= "z" else letters)
-    return "|".join(branches)
+def scan_filter(starts: Collection[str], inside: Collection[str] = ()) -> str:
+    """A regular expression for folded text with a word that has one of these starts, or one of these inside."""
+
+    def spelled(letters: str) -> str:
+        # Punctuation may lie inside a word: o'dell is odell.
+        return "[^a-z0-9]*".join("\\" + letter if letter in "#+" else letter for letter in letters)
+
+    after_a_break = [spelled(start) for start in sorted(set(starts)) if "a" <= start[:1] <= "z"]
+    anywhere = [spelled(own) for own in sorted({*inside, *(start for start in starts if not "a" <= start[:1] <= "z")})]
+    return "|".join([*anywhere, *([f"(?:^|[^a-z])(?:{'|'.join(after_a_break)})"] if after_a_break else [])])

@@ -1,4 +1,4 @@
-"""Ranges on numbers and dates: >=2010, 2005..2010, 2021-03."""
+"""Conditions on values that are not text: >=2010, 2005..2010, 2021-03, true."""
 
 from __future__ import annotations
 
@@ -10,12 +10,22 @@ from ..quoting import Parameters
 # Operators with their operands, all of which a value must satisfy.
 Limits = list[tuple[str, str]]
 
-_NUMBER = r"-?(?:[0-9]{1,30}(?:\.[0-9]{1,30})?|\.[0-9]{1,30})"
+_NUMBER = r"[$€£¥]?(-?(?:(?:[0-9]{1,30}|[0-9]{1,3}(?:,[0-9]{3}){1,9})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}))"
+_TRUTHS = {"true": "true", "yes": "true", "false": "false", "no": "false"}
+UUID = "[0-9a-f]{8}(-?[0-9a-f]{4}){4}[0-9a-f]{8}"
 _DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
-def parse_range(text: str, scale: str) -> Limits | None:
-    """None if the text is no range on this scale. A single value is a range too."""
+def parse_limits(text: str, column: Column) -> Limits | None:
+    """None if the text is no value or range of this column's."""
+    if column.type_name == "boolean":
+        return [("=", _TRUTHS[text])] if text in _TRUTHS else None
+    if column.type_name == "uuid":
+        return [("=", text)] if re.fullmatch(UUID, text) else None
+    return _parse_range(text, column.scale) if column.scale else None
+
+
+def _parse_range(text: str, scale: str) -> Limits | None:
     operator = next((operator for operator in (">=", "<=", ">", "<", "=") if text.startswith(operator)), "")
     if operator in ("", "="):
         low, dots, high = text[len(operator) :].partition("..")
@@ -26,8 +36,8 @@ def parse_range(text: str, scale: str) -> Limits | None:
     for operator, operand in ends:
         if not operand:
             continue
-        if scale == "number" and re.fullmatch(_NUMBER, operand):
-            limits.append((operator, operand))
+        if scale == "number" and (number := re.fullmatch(_NUMBER, operand)):
+            limits.append((operator, number[1].replace(",", "")))
         elif scale == "date" and (period := _period(operand)):
             first, beyond = period
             limits.append({">=": (">=", first), ">": (">=", beyond), "<": ("<", first), "<=": ("<", beyond)}[operator])
@@ -37,11 +47,13 @@ def parse_range(text: str, scale: str) -> Limits | None:
 
 
 def range_condition(column: Column, limits: Limits, parameters: Parameters) -> str:
+    if column.type_name == "boolean":
+        return column.sql if limits == [("=", "true")] else f"NOT {column.sql}"
     tests = []
     for operator, operand in limits:
         # The operand takes a type that the column's own B-tree can compare.
-        if column.scale == "date":
-            type_name = "date"
+        if column.scale != "number":
+            type_name = column.scale or column.type_name
         elif column.type_name in INTEGER_TYPES and "." not in operand and len(operand) < 19:
             type_name = "bigint"
         else:

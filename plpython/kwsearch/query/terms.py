@@ -8,7 +8,7 @@ from ..errors import LimitExceeded
 from ..lexicon import ENGLISH, Lexicon
 from .names import Names
 from .parser import Item, parse
-from .ranges import Limits, parse_range
+from .ranges import Limits, parse_limits
 
 MOST_WORDS = 32
 MOST_CHARACTERS = 1000
@@ -19,6 +19,7 @@ class Alternative:
 
     def __init__(self, shown: str, chunks: list[str]) -> None:
         self.shown = shown
+        self.name = ""  # what stood before it, with the colon
         self.chunks = chunks  # folded; several in a phrase, none in a range
         self.length = len(" ".join(chunks).encode())
         self.prefix = False
@@ -45,6 +46,11 @@ class Term:
     @property
     def shown(self) -> str:
         return " OR ".join(alternative.shown for alternative in self.alternatives)
+
+    @property
+    def written(self) -> str:
+        """With the names of its tables or columns."""
+        return " OR ".join(alternative.name + alternative.shown for alternative in self.alternatives)
 
     @property
     def plain_word(self) -> str | None:
@@ -105,10 +111,13 @@ def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon
     if name:
         named = Names.of(catalog, lexicon).scope(name)
         columns = [c for n in named for c in ([n.column] if n.column else n.table.columns.values())]
-        for column in (n.column for n in named if n.column and n.column.scale):
-            if limits := parse_range(operand, column.scale or ""):
+        for column in (n.column for n in named if n.column):
+            if limits := parse_limits(operand, column):
                 ranges[column] = limits
-        if ranges and (operand[0] in "<>=" or ".." in operand):
+        comparison = operand.startswith(("<", ">", "=")) or ".." in operand
+        # A bad range holds nothing. Read as words, its numbers would find rows by their keys.
+        no_text = bool(named) and all(n.column and n.column.kind not in ("text", "enum") for n in named)
+        if (ranges and comparison) or (no_text and (ranges or comparison or operand[:1].isdigit())):
             in_range = Alternative(f"{item.name}:{typed}".lower(), [])
             in_range.ranges, in_range.scope = ranges, frozenset()
             return [in_range]
@@ -130,6 +139,7 @@ def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon
             found[-1].shown += "*"
     for alternative in found:
         alternative.scope, alternative.ranges = scope, ranges
+        alternative.name = f"{item.name.lower()}:" if scope else ""
     return found
 
 

@@ -21,6 +21,7 @@ NAME_ONLY = 0.1  # instead of that, for a row that holds only the name of its ta
 LOOSENESS = 0.7  # times ln(bytes of the fields / bytes matched)
 NOT_LABEL = 0.3  # a match outside the row's name or title
 STEM = 0.6  # times the share of the words that match only by their stems
+STOP_WORDS = 0.2  # times the share of the query's stop words that the row lacks
 DISORDER = 0.2  # a field that has the words in another order
 STRAY = 0.35  # times ln(how much commoner a word is in some table's labels), times the field's unmatched share
 MOST_STRAY = 2.5
@@ -49,7 +50,6 @@ class DefaultRanking(Ranking):
         self._by_words: bool = options["semantics"] == "any"
         query = holdings.query
         self._content, self._stop = query.content, query.stop
-        self._stop_bytes = sum(term.alternatives[0].length + 1 for term in query.of(query.stop))
         self._lacking: dict[int, float] = {0: 0.0}
         self._costs: dict[object, float] = {}
         self._memo = context.statistics.memo
@@ -64,9 +64,9 @@ class DefaultRanking(Ranking):
 
     def row_parts(self, table: Table, words: RowWords) -> tuple[dict[str, float], float]:
         """The parts of a row's cost, and its weight, with each term taken from where it costs least."""
-        standing = self._standing(table, words.referrers)
+        whole = self._whole_row(table, words.referrers, words.termset)
         if len(words.fields) == 1 and not words.asides:
-            return self._assigned(table, {words.fields[0]: self._content}, [], standing)
+            return self._assigned(table, {words.fields[0]: self._content}, [], whole)
         places: dict[int, list[Field | Aside]] = {}
         for field in words.fields:
             for source, _ in field.hits:
@@ -80,18 +80,19 @@ class DefaultRanking(Ranking):
             for bit, place in zip(places, choice):
                 if isinstance(place, Field):
                     fields[place] = fields.get(place, 0) | bit
-            costed.append(
-                self._assigned(table, fields, [place for place in choice if isinstance(place, Aside)], standing)
-            )
+            costed.append(self._assigned(table, fields, [place for place in choice if isinstance(place, Aside)], whole))
         return min(costed, key=lambda parts: _total(*parts))
 
-    def unread_bound(self, table: Table, held: list[Source]) -> tuple[int, Callable[[int], float]]:
+    def unread_bound(self, table: Table, held: list[Source], stop: list[Source]) -> tuple[int, Callable[[int], float]]:
         in_text = [source for source in held if isinstance(source, TextSource)]
         columns = list(dict.fromkeys(source.column for source in in_text))
         matched = sum(max(pattern.alternative.length for pattern in source.patterns) + 1 for source in in_text)
-        matched += (self._stop_bytes - 1) * len(columns)
-        asides, standing = [source for source in held if isinstance(source, Aside)], self._standing(table, None)
-        return matched, lambda size: _total(*_parts(table, columns, size, matched, asides, standing))
+        matched += sum(source.term.alternatives[0].length + 1 for source in stop if source.column in columns) - len(
+            columns
+        )
+        asides = [source for source in held if isinstance(source, Aside)]
+        whole = self._whole_row(table, None, sum({source.term.bit for source in stop}))
+        return matched, lambda size: _total(*_parts(table, columns, size, matched, asides, whole))
 
     def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
         return weight + JOIN * (size - 1) + (self.structure(shape) if shape else 0.0) + self.lacking(lacking)
@@ -142,7 +143,7 @@ class DefaultRanking(Ranking):
             by_term: dict[int, list[TextSource]] = {}
             for sources in self.holdings.sources.values():
                 for own in sources:
-                    if isinstance(own, TextSource) and own.count and own.index_is_exact:
+                    if isinstance(own, TextSource) and own.count and own.index_is_exact and not own.term.stop:
                         by_term.setdefault(own.term.bit, []).append(own)
             for places in by_term.values():
                 shares = (
@@ -164,12 +165,13 @@ class DefaultRanking(Ranking):
             )
         return self._lacking[termset]
 
-    def _standing(self, table: Table, referrers: int | None) -> dict[str, float]:
-        """The costs that tell an important row from a minor one. An uncounted row is taken to be average."""
+    def _whole_row(self, table: Table, referrers: int | None, termset: int) -> dict[str, float]:
+        """The costs of a row as a whole, wherever its words are. An uncounted row is taken to be average."""
         count = self._dependants(table, 1) if referrers is None else referrers
         return {
             "minor table": MINOR / (1 + log(1 + self._dependants(table, _LEVELS_OF_DEPENDANTS))),
             "standing": -min(STANDING * log(1 + count), MOST_STANDING),
+            "stop words": STOP_WORDS * (self._stop & ~termset).bit_count() / max(1, self._stop.bit_count()),
         }
 
     def _dependants(self, table: Table, levels: int) -> float:
@@ -187,7 +189,7 @@ class DefaultRanking(Ranking):
         return count
 
     def _assigned(
-        self, table: Table, fields: dict[Field, int], asides: list[Aside], standing: dict[str, float]
+        self, table: Table, fields: dict[Field, int], asides: list[Aside], whole: dict[str, float]
     ) -> tuple[dict[str, float], float]:
         size = matched = words = by_stem = 0
         in_order, stray = True, 0.0
@@ -201,7 +203,7 @@ class DefaultRanking(Ranking):
                     words += 1
                     by_stem += not found.as_typed
                     stray = max(stray, self.stray(source))
-        parts, weight = _parts(table, [field.column for field in fields], size, matched, asides, standing)
+        parts, weight = _parts(table, [field.column for field in fields], size, matched, asides, whole)
         if stray and size > matched:
             parts["stray word"] = stray * (1 - matched / size)
         if by_stem:
@@ -222,10 +224,10 @@ def asymmetry(shape: Shape) -> float:
 
 
 def _parts(
-    table: Table, columns: list[Column], size: int, matched: int, asides: list[Aside], standing: dict[str, float]
+    table: Table, columns: list[Column], size: int, matched: int, asides: list[Aside], whole: dict[str, float]
 ) -> tuple[dict[str, float], float]:
     """The costs that can be told without reading the text."""
-    parts = {"row": ROW, **standing}
+    parts = {"row": ROW, **whole}
     if not columns and all(aside.is_name for aside in asides):
         parts.update(row=NAME_ONLY, standing=0.0)
     if size > matched:

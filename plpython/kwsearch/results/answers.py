@@ -11,7 +11,7 @@ from ..probes.top_k import Answer
 from ..quoting import identifier, literal
 from ..types import Row
 from .fetch import shorten
-from .page import Page
+from .page import TABLE_NAME, Page
 
 _LONGEST_SUMMARY_PART = 60
 
@@ -41,7 +41,7 @@ class RowText:
             labelled = {column.name for column in table.labels or table.texts[:1]} | {
                 key.name for key in table.primary_key
             }
-            in_label = {bit for bit, name, _ in matches if name in labelled}
+            in_label = {bit for bit, name, _ in matches if name in labelled or name == TABLE_NAME}
             if others := list(
                 {name: None for bit, name, _ in matches if bit not in in_label and name in table.columns}
             ):

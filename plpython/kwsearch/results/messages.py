@@ -33,13 +33,14 @@ def changes(search: Search) -> list[str]:
         return []
     query = search.query
     lines = [
-        f'no row holds "{term.shown}"; searched for "{" ".join(new.shown for new in instead)}" instead'
+        f'no row holds "{term.written}"; searched for "{" ".join(new.written for new in instead)}" instead'
         for term, instead in search.repairs
     ]
     if search.ranked:
         if dropped := query.content & ~search.terms:
+            written = " ".join(term.written for term in query.of(dropped))
             found = "no row holds" if search.read_whole else "the time ran out before any row was found with"
-            lines.append(f'{found} "{query.show(dropped)}"; dropped it from the search')
+            lines.append(f'{found} "{written}"; dropped it from the search')
         if lacking := search.terms & ~search.ranked[0][0].termset:
             lines.append(f'found no answer with every word; the first one drops "{query.show(lacking)}"')
     return lines

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..catalog.model import Column, Table
 from ..query.names import Names
-from ..query.ranges import Limits, range_condition
+from ..query.ranges import UUID, Limits, range_condition
 from ..query.terms import Alternative, Query, Term
 from .sources import Aside, Condition
 
@@ -44,7 +44,7 @@ def _values(term: Term, alternative: Alternative, tables: list[Table]) -> Iterat
     kinds: tuple[str, ...] = ()
     if word.isascii() and word.isdigit() and len(word) < 20 and str(int(word)) == word and int(word) < 2**63:
         kinds = ("integer", "year")
-    elif len(word) >= 32 and re.fullmatch("[0-9a-f]{8}(-?[0-9a-f]{4}){4}[0-9a-f]{8}", word):
+    elif len(word) >= 32 and re.fullmatch(UUID, word):
         kinds = ("uuid",)
     if not kinds and not alternative.ranges:
         return

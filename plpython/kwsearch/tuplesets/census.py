@@ -68,7 +68,7 @@ class Layout:
 def take_census(context: Context, query: Query, patterns: Patterns) -> Iterator[Source]:
     """The sources that may hold rows. Those in the text of a scanned table are not counted yet."""
     layout = Layout.of(context)
-    terms = [term for term in query.terms if not (term.stop or term.anchor)]
+    terms = [term for term in query.terms if not term.anchor]
 
     def sources(columns: list[tuple[Table, Column]], terms: list[Term]) -> list[Source]:
         return [

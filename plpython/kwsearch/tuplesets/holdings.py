@@ -33,8 +33,11 @@ class RowCosts:
     def row_cost(self, table: Table, words: RowWords) -> float:
         raise NotImplementedError
 
-    def unread_bound(self, table: Table, held: list[Source]) -> tuple[int, Callable[[int], float]]:
-        """The least that matched fields can measure in bytes, and a bound on a row's cost by that measure."""
+    def unread_bound(self, table: Table, held: list[Source], stop: list[Source]) -> tuple[int, Callable[[int], float]]:
+        """The least that matched fields can measure in bytes, and a bound on a row's cost by that measure.
+
+        The row has its terms in the sources `held`, and may have stop words in the sources `stop`.
+        """
         raise NotImplementedError
 
 
@@ -67,11 +70,7 @@ class Holdings:
 
     def reader(self, table: Table) -> Reader:
         if table not in self._readers:
-            sources = list(self.sources.get(table, ()))
-            if self.query.stop and self._context.may_hold(table):
-                stop = self.query.of(self.query.stop)
-                sources += filter(None, (self.patterns.source(term, table, c) for c in table.texts for term in stop))
-            self._readers[table] = Reader(self._context, table, sources, self._read_every_row)
+            self._readers[table] = Reader(self._context, table, self.sources.get(table, []), self._read_every_row)
         return self._readers[table]
 
     def held(self) -> int:
@@ -113,6 +112,9 @@ class Holdings:
 
     def _read_table(self, table: Table) -> None:
         reader, sources = self.reader(table), self.sources[table]
+        # Common stop words bring in no row of their own, so they are only ever looked for in rows that are read anyway.
+        optional = [s for s in sources if s.term.stop and (s.count > RARE or (table.scanned and uses_gin(s)))]
+        sources = [source for source in sources if source not in optional]
         in_text = [source for source in sources if isinstance(source, TextSource) and uses_gin(source)]
         others = [source for source in sources if not uses_gin(source)]
         unread: list[Source] = []
@@ -139,8 +141,8 @@ class Holdings:
             if len({source.term for source in wanted}) > 1:
                 reader.read_where(lambda parameters: two_of(wanted, parameters))
             most_in_text = 1
-        self._unread[table] = (unread + common, most_in_text)
-        reader.knows_all = not (unread or common or self.query.stop)
+        self._unread[table] = (unread + common + optional, most_in_text)
+        reader.knows_all = not (unread or common or optional)
 
     def _branch_count(self, sources: list[Source]) -> int:
         choices = Counter(s.term for s in sources if not s.term.excluded and not _is_universal(s))
@@ -148,6 +150,8 @@ class Holdings:
 
     def _branches(self, reader: Reader, costs: RowCosts) -> Iterator[tuple[int, Branch]]:
         unread, most_in_text = self._unread.get(reader.table, ([], 0))
+        optional = [source for source in unread if source.term.stop]
+        unread = [source for source in unread if not source.term.stop]
         if not unread or any(source.term.excluded and _is_universal(source) for source in unread):
             return
         choices: dict[int, list[Source | None]] = {}
@@ -162,7 +166,7 @@ class Holdings:
             self._context.clock.check()
             if termset := sum(source.term.bit for source in held):
                 absent = [source for source in unread if not source.term.bit & termset]
-                shortest, bound = costs.unread_bound(reader.table, held)
+                shortest, bound = costs.unread_bound(reader.table, held, optional)
                 yield termset, Branch(self._context, reader.table, held, absent, skipped, shortest, bound)
 
     def _count_referrers(self, reader: Reader) -> None:

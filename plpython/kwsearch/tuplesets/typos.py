@@ -41,10 +41,12 @@ def _repair(context: Context, term: Term) -> list[Term] | None:
     if others or first.phrase or first.prefix or not first.chunks:
         return None
     word = first.chunks[0]
-    if len(pieces := text.spellings(word)[0]) > 1 and not word.isalnum():
+    # Not an address or a code, whose pieces would find somebody else's.
+    pieces = word.replace("/", "-").split("-")
+    if len(pieces) > 1 and all(map(str.isalpha, pieces)):
         return [Term([_like(first, piece)]) for piece in pieces]
     if word.isalpha() and _SHORTEST_FORGIVEN <= len(word) <= _LONGEST_FORGIVEN:
-        corrections = _corrections(context, one_edit(word), first.scope)
+        corrections = _corrections(context, word, first.scope)
         if corrections:
             return [Term([_like(first, correction) for correction in corrections])]
     return None
@@ -63,12 +65,13 @@ def one_edit(word: str) -> list[str]:
 
 def _like(alternative: Alternative, word: str) -> Alternative:
     other = Alternative(word, [word])
-    other.scope = alternative.scope
+    other.scope, other.name = alternative.scope, alternative.name
     return other
 
 
-def _corrections(context: Context, variants: list[str], scope: frozenset[Column] | None) -> list[str]:
+def _corrections(context: Context, typed: str, scope: frozenset[Column] | None) -> list[str]:
     """The variants that rows spell just so, one for each stem. Failing those, variants whose stems they hold."""
+    variants = one_edit(typed)
     spelled: dict[str, str] = {}
     by_stem: dict[str, str] = {}
     for table, column, indexed in _columns_to_ask(context, variants):
@@ -79,7 +82,7 @@ def _corrections(context: Context, variants: list[str], scope: frozenset[Column]
         for variant in variants:
             if stems[variant]:
                 wanted.setdefault(stems[variant], []).append(variant)
-        for stem, word in _held(context, table, column, set(wanted), indexed):
+        for stem, word in _held(context, table, column, typed, set(wanted), indexed):
             by_stem[stem] = min(wanted[stem], key=len)
             if word in wanted[stem]:
                 spelled[stem] = min(word, spelled.get(stem, word))
@@ -95,13 +98,16 @@ def _columns_to_ask(context: Context, variants: list[str]) -> Iterator[tuple[Tab
         yield from ((table, column, True) for (table, column), count in zip(group.columns, counts) if count)
 
 
-def _held(context: Context, table: Table, column: Column, stems: set[str], indexed: bool) -> Iterator[tuple[str, str]]:
+def _held(
+    context: Context, table: Table, column: Column, typed: str, stems: set[str], indexed: bool
+) -> Iterator[tuple[str, str]]:
     """Those of these stems that the column holds, each with the words in which it was seen."""
-    starts = tuple({shared_start(column.stemmer, stem) for stem in stems})
+    starts = {shared_start(column.stemmer, stem) for stem in stems}
+    lengths = set(map(len, starts))
 
     def among(folded: str) -> list[tuple[str, str]]:
         context.clock.check()
-        near = [word for word in text.words(folded) if word.startswith(starts)]
+        near = [word for word in text.words(folded) if any(word[:length] in starts for length in lengths)]
         known = context.lexicon.stems(column.stemmer, near)
         return [(stem, word) for word in near for stem in {word, known[word]} if stem in stems]
 
@@ -111,8 +117,10 @@ def _held(context: Context, table: Table, column: Column, stems: set[str], index
     select = f"SELECT {column.folded} AS folded FROM {table.source} AS t WHERE {IN_TIME} AND "
     if not indexed:
         parameters = Parameters()
-        # Three letters filter well enough, and keep the expression small.
-        pattern = parameters.add(scan_filter([start[:3] for start in starts]), "text")
+        # Most edits spare the first three letters or the three from the third on, which keeps the expression small.
+        head, middle = typed[:3], typed[2:5]
+        others = [start for start in starts if not start.startswith(head) and middle not in start]
+        pattern = parameters.add(scan_filter([head, *others], [middle]), "text")
         for records in context.server.chunks(f'{select}({column.folded}) COLLATE "C" ~ {pattern}', parameters):
             yield from (pair for record in records for pair in among(record["folded"]))
         return

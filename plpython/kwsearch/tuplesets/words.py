@@ -49,7 +49,7 @@ class Matcher:
         self._sources = sources
         patterns = [pattern for source in sources for pattern in source.patterns]
         self._starts = tuple({start for pattern in patterns for start in pattern.all_starts()})
-        self._has_phrase = any(pattern.alternative.phrase for pattern in patterns)
+        self._has_phrase = any(pattern.phrase for pattern in patterns)
         self._remembered: dict[tuple[str, ...], Hits] = {}
 
     def field(self, folded: str, size: int) -> Field | None:
