@@ -151,6 +151,16 @@ def test_ranges_keys_stop_words_and_typos_pick_their_sources(federation):
     assert federation.chosen("teapot", method="mks")[0] == "notes"
 
 
+def test_a_filter_on_a_boolean_or_a_uuid_loses_no_source(federation):
+    device = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"
+    federation.add(
+        "sales",
+        f"CREATE TABLE sale (item text, paid boolean, till uuid); INSERT INTO sale VALUES ('teapot', true, '{device}')",
+    )
+    federation.add("notes", notes("teapot"))
+    assert federation.chosen("teapot paid:true") == federation.chosen(f"teapot till:{device}") == ["sales"]
+
+
 def test_a_prefix_of_many_words_loses_none(federation):
     words = [f"zorb{first}{second}k" for first in "bcdfghjklmnp" for second in "bcdfghjklmnp"]
     federation.add("many", notes(*words, f"{words[-1]} quax"))

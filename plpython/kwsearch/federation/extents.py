@@ -30,6 +30,9 @@ def measure(server: Server, catalog: Catalog) -> str:
 
 
 def may_lie_within(extents: list[Json], table: Table, column: Column, limits: Limits) -> bool:
+    # A boolean or a uuid has no extent to go by.
+    if not column.scale:
+        return True
     ends = extents[table.ordinal].get(column.name)
     if not ends:
         return False

@@ -67,12 +67,12 @@ class Reading:
         (first, *others) = term.alternatives
         if others or first.phrase or first.prefix or not first.chunks:
             return
-        from ..tuplesets.typos import _LONGEST_FORGIVEN, _SHORTEST_FORGIVEN, one_edit
+        from ..tuplesets.typos import LONGEST_FORGIVEN, SHORTEST_FORGIVEN, one_edit
 
         word = first.chunks[0]
         if not word.isalnum():
             instead = text.spellings(word)[0]
-        elif word.isalpha() and _SHORTEST_FORGIVEN <= len(word) <= _LONGEST_FORGIVEN:
+        elif word.isalpha() and SHORTEST_FORGIVEN <= len(word) <= LONGEST_FORGIVEN:
             instead = one_edit(word)
         else:
             return

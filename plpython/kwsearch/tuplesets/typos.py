@@ -15,8 +15,8 @@ from ..server import IN_TIME
 from .census import Layout
 from .sources import matches
 
-_SHORTEST_FORGIVEN = 5
-_LONGEST_FORGIVEN = 30
+SHORTEST_FORGIVEN = 5
+LONGEST_FORGIVEN = 30
 _MOST_CORRECTIONS = 4
 _ALPHABETS = ("abcdefghijklmnopqrstuvwxyz", "абвгдежзийклмнопрстуфхцчшщъыьэюя", "αβγδεζηθικλμνξοπρστυφχψω")
 
@@ -45,7 +45,7 @@ def _repair(context: Context, term: Term) -> list[Term] | None:
     pieces = word.replace("/", "-").split("-")
     if len(pieces) > 1 and all(map(str.isalpha, pieces)):
         return [Term([_like(first, piece)]) for piece in pieces]
-    if word.isalpha() and _SHORTEST_FORGIVEN <= len(word) <= _LONGEST_FORGIVEN:
+    if word.isalpha() and SHORTEST_FORGIVEN <= len(word) <= LONGEST_FORGIVEN:
         corrections = _corrections(context, word, first.scope)
         if corrections:
             return [Term([_like(first, correction) for correction in corrections])]
