@@ -34,7 +34,7 @@ def listing(answers):
 def test_answers_are_those_of_brute_force(db, seed):
     data = random_database(db, seed)
     for _ in range(3):
-        words, max_size = data.query(1, 4), data.random.randint(2, 5)
+        words, max_size = data.query(1, 4), data.random.randint(1, 6)
         for semantics in ("all", "any", "auto"):
             expected = data.answers(words, semantics, max_size)
             answers = search(db, " ".join(words), semantics=semantics, max_size=max_size, **EVERYTHING)

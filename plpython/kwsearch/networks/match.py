@@ -70,7 +70,13 @@ class MatchNetworks(NetworkSource):
         self._cheapest = {bit: own[0][1].bound() if own else INFINITY for bit, own in self._holders.items()}
         self._costs = [held.bound() for held in usable]
         self._terms = sorted(self._holders, key=lambda bit: len(self._holders[bit]))
-        self._push(-INFINITY, 1, MatchNetworks._choose, Cover((), 0, 0, 0, ()), 0)
+        if goal.sizes.stop > 2:
+            self._push(-INFINITY, 1, MatchNetworks._choose, Cover((), 0, 0, 0, ()), 0)
+        else:
+            # One row: there is nothing to search for, however many words must be given up.
+            for held in usable:
+                if goal.accepts(held.termset):
+                    self._offer(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
 
     def peek(self) -> float | None:
         return self._queue[0][0] if self._queue else None
