@@ -21,11 +21,12 @@ def partial_answers(
     found: list[tuple[Answer, Any]] = []
     for size, fewest in enumerate(fewest_missing, 1):
         for missing in range(max(1, fewest), most_missing + 1):
-            job = new_job(missing, size)
+            job = None
             try:
+                job = new_job(missing, size)
                 global_pipelined.execute(job)
             except OutOfTime:
-                return list(job.top.ranked()) or found
+                return list(job.top.ranked() if job else ()) or found
             if len(job.top):
                 found, most_missing = list(job.top.ranked()), missing - 1
                 break

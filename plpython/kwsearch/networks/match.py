@@ -75,6 +75,7 @@ class MatchNetworks(NetworkSource):
         else:
             # One row: there is nothing to search for, however many words must be given up.
             for held in usable:
+                self._check()
                 if goal.accepts(held.termset):
                     self._offer(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
 

@@ -159,10 +159,12 @@ class DefaultRanking(Ranking):
 
     def lacking(self, termset: int) -> float:
         if termset not in self._lacking:
-            self._lacking[termset] = sum(
-                on_grid(RARE_WORD_LOST / (1 + log(self.holdings.rows_holding(term.bit))))
-                for term in self.holdings.query.of(termset)
-            )
+            # One term at a time, because counting its rows goes through every source.
+            first = termset & -termset
+            if first == termset:
+                self._lacking[termset] = on_grid(RARE_WORD_LOST / (1 + log(self.holdings.rows_holding(first))))
+            else:
+                self._lacking[termset] = self.lacking(first) + self.lacking(termset - first)
         return self._lacking[termset]
 
     def _whole_row(self, table: Table, referrers: int | None, termset: int) -> dict[str, float]:
