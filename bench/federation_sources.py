@@ -94,7 +94,7 @@ def add_sources(cluster: ThrowawayCluster, db: Connection, sources: list[Source]
         db.execute(
             sql.SQL(
                 "CREATE SERVER {0} FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host {1}, dbname {2});"
-                " CREATE USER MAPPING FOR CURRENT_USER SERVER {0}"
+                " CREATE USER MAPPING FOR CURRENT_USER SERVER {0} OPTIONS (user 'postgres')"
             ).format(sql.Identifier(source.name), str(cluster.directory), source.name)
         )
         source.fetch_seconds = seconds(db, f"SELECT kw_add_source('{source.name}')")

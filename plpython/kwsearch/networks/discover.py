@@ -19,7 +19,7 @@ def discover_networks(materials: Materials, goal: Goal) -> NetworkSource:
 
 
 def _expand(materials: Materials, goal: Goal) -> Iterator[CandidateNetwork]:
-    non_free = _one_for_each_table(materials.tuple_sets)
+    non_free = _one_for_each_table(materials)
     most_non_free, max_size = goal.terms.bit_count(), goal.sizes.stop - 1
     queue = deque(materials.graph.root(table) for table in non_free)
     seen = set()
@@ -51,11 +51,13 @@ def _expand(materials: Materials, goal: Goal) -> Iterator[CandidateNetwork]:
                             queue.append(grown)
 
 
-def _one_for_each_table(tuple_sets: list[TupleSet]) -> dict[Table, TupleSet]:
-    merged = {}
+def _one_for_each_table(materials: Materials) -> dict[Table, TupleSet]:
+    tuple_sets, merged = materials.tuple_sets, {}
     for table in dict.fromkeys(tuple_set.table for tuple_set in tuple_sets):
         own = [tuple_set for tuple_set in tuple_sets if tuple_set.table is table]
-        merged[table] = TupleSet(table, 0, {row: cost for held in own for row, cost in held.cost_of.items()})
+        materials.check()
+        # Runs that are in order already take little time to sort.
+        merged[table] = TupleSet(table, 0, {row: cost for held in own for row, cost in zip(held.rows, held.costs)})
         merged[table].mixed = True
         for tuple_set in own:
             merged[table].termset |= tuple_set.termset

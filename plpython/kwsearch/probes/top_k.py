@@ -50,6 +50,7 @@ class TopK:
         self._settled = not cutoff
         self._keys: list[Key] = []
         self._answers: dict[object, tuple[Key, Answer]] = {}
+        self._offers = 0
         self._worst: dict[int, Key | None] = {}
 
     def __len__(self) -> int:
@@ -71,8 +72,12 @@ class TopK:
                 del self._keys[bisect_left(self._keys, old)]
             insort(self._keys, key)
             self._answers[identity] = (key, answer)
-        self._worst.clear()
-        if len(self._keys) > 8 * self.k + 256:
+        # Working out the worst takes a pass over the keys. One that is a little out of date only admits more.
+        self._offers += 1
+        if self._offers % (1 + len(self._keys) // 32) == 0:
+            self._worst.clear()
+        if len(self._keys) > 12 * self.k + 256:
+            self._worst.clear()
             self._keep([key for key in self._keys if key <= (self._worst_for(key[1]) or key)])
 
     def admits(self, rank: float, size: int, *ties: object) -> bool:
