@@ -166,6 +166,8 @@ def test_sources_and_summaries_survive_a_dump_by_the_owner(federation, cluster):
     before = federation.select("olson love"), federation.search("olson love")
     source, federation.db = restored(source), restored(federation.db)
     federation.db.execute(f"ALTER SERVER a OPTIONS (SET dbname '{source.info.dbname}')")
+    # PostgreSQL hides the options of other roles' mappings, from pg_dump too.
+    federation.db.execute("ALTER USER MAPPING FOR postgres SERVER a OPTIONS (ADD user 'postgres')")
     assert all(before) and (federation.select("olson love"), federation.search("olson love")) == before
     assert federation.states() == {"a": "current"}
     source.execute("INSERT INTO artist VALUES (11, 'Paulo')")
