@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from ..catalog.model import Table
-from ..tuplesets.tupleset import TupleSet
+from ..tuplesets.tupleset import TupleSet, termset_of
 from .shape import CandidateNetwork
 from .source import Goal, ListedNetworks, Materials, NetworkSource
 
@@ -28,9 +28,7 @@ def _expand(materials: Materials, goal: Goal) -> Iterator[CandidateNetwork]:
         free_leaves = sum(leaf not in tree.slots for leaf in tree.leaves)
         if not free_leaves and tree.size in goal.sizes:
             tuple_sets = tuple(non_free[tree.tables[node]] for node in tree.slots)
-            termset = 0
-            for tuple_set in tuple_sets:
-                termset |= tuple_set.termset
+            termset = termset_of(tuple_sets)
             if (goal.terms & ~termset).bit_count() <= goal.missing:
                 yield CandidateNetwork(tree, tuple_sets, termset)
         if tree.size == max_size or len(tree.slots) == most_non_free:
@@ -57,8 +55,7 @@ def _one_for_each_table(materials: Materials) -> dict[Table, TupleSet]:
         own = [tuple_set for tuple_set in tuple_sets if tuple_set.table is table]
         materials.check()
         # Runs that are in order already take little time to sort.
-        merged[table] = TupleSet(table, 0, {row: cost for held in own for row, cost in zip(held.rows, held.costs)})
+        costs = {row: cost for held in own for row, cost in zip(held.rows, held.costs)}
+        merged[table] = TupleSet(table, termset_of(own), costs)
         merged[table].mixed = True
-        for tuple_set in own:
-            merged[table].termset |= tuple_set.termset
     return merged

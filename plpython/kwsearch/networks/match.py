@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from itertools import islice
 from math import ceil
 
-from ..tuplesets.tupleset import INFINITY, TupleSet
+from ..tuplesets.tupleset import INFINITY, TupleSet, in_query_order
 from ..types import Any
 from .paths import FAR
 from .shape import CandidateNetwork, Shape
@@ -38,7 +38,7 @@ class QueryMatch:
     __slots__ = ("lacking", "termset", "tuple_sets")
 
     def __init__(self, cover: Cover) -> None:
-        self.tuple_sets = tuple(sorted(cover.chosen, key=lambda held: (held.termset & -held.termset, held.termset)))
+        self.tuple_sets = in_query_order(cover.chosen)
         self.termset = cover.termset
         self.lacking = cover.given_up
 

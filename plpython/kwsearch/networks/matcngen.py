@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from itertools import combinations
-from operator import or_
 
-from ..tuplesets.tupleset import TupleSet
+from ..tuplesets.tupleset import TupleSet, in_query_order, termset_of
 from .paths import SchemaGraph
 from .shape import CandidateNetwork, Shape
 from .source import Goal, ListedNetworks, Materials, NetworkSource
@@ -26,7 +24,7 @@ def _match_cn(materials: Materials, goal: Goal) -> Iterator[CandidateNetwork]:
     for match in qm_gen(non_empty, goal, materials.check):
         shape = single_cn(match, materials.graph, goal.sizes.stop - 1, materials.check)
         if shape and shape.size in goal.sizes:
-            yield CandidateNetwork(shape, match, _termset(match))
+            yield CandidateNetwork(shape, match, termset_of(match))
 
 
 def qm_gen(tuple_sets: list[TupleSet], goal: Goal, check: Callable[[], None]) -> Iterator[tuple[TupleSet, ...]]:
@@ -34,9 +32,9 @@ def qm_gen(tuple_sets: list[TupleSet], goal: Goal, check: Callable[[], None]) ->
     for size in range(1, min(goal.terms.bit_count(), goal.sizes.stop - 1) + 1):
         for subset in combinations(tuple_sets, size):
             check()
-            termset = _termset(subset)
-            if goal.accepts(termset) and all(_termset(rest) != termset for rest in combinations(subset, size - 1)):
-                yield tuple(sorted(subset, key=lambda held: (held.termset & -held.termset, held.termset)))
+            termset = termset_of(subset)
+            if goal.accepts(termset) and all(termset_of(rest) != termset for rest in combinations(subset, size - 1)):
+                yield in_query_order(subset)
 
 
 def single_cn(match: Sequence[TupleSet], graph: SchemaGraph, max_size: int, check: Callable[[], None]) -> Shape | None:
@@ -78,7 +76,3 @@ def _can_finish(tree: Shape, rest: list[TupleSet], graph: SchemaGraph, max_size:
     return len(rest) <= room and all(
         any(graph.distances(held.table).get(table, max_size) <= room for table in tree.tables) for held in rest
     )
-
-
-def _termset(tuple_sets: Sequence[TupleSet]) -> int:
-    return reduce(or_, (tuple_set.termset for tuple_set in tuple_sets), 0)

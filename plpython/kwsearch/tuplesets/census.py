@@ -65,9 +65,9 @@ class Layout:
         return layout
 
 
-def take_census(context: Context, query: Query, patterns: Patterns) -> Iterator[Source]:
+def take_census(context: Context, query: Query) -> Iterator[Source]:
     """The sources that may hold rows. Those in the text of a scanned table are not counted yet."""
-    layout = Layout.of(context)
+    layout, patterns = Layout.of(context), Patterns(context.lexicon)
     terms = [term for term in query.terms if not term.anchor]
 
     def sources(columns: list[tuple[Table, Column]], terms: list[Term]) -> list[Source]:

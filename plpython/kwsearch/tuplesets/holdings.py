@@ -16,7 +16,7 @@ from .conditions import any_of, may_hold_any, two_of
 from .cursors import Branch
 from .reader import Reader
 from .referrers import count_referrers
-from .sources import RARE, Aside, Patterns, Source, TextSource, uses_gin
+from .sources import RARE, Aside, Source, TextSource, uses_gin
 from .tupleset import TupleSet
 from .words import RowWords
 
@@ -44,7 +44,6 @@ class RowCosts:
 class Holdings:
     def __init__(self, context: Context, query: Query, read_every_row: bool) -> None:
         self.query = query
-        self.patterns = Patterns(context.lexicon)
         self.sources: dict[Table, list[Source]] = {}
         self.tuple_sets: list[TupleSet] = []
         self._context = context
@@ -57,7 +56,7 @@ class Holdings:
         """If the time runs out, `sources` has those that were found."""
         found = []
         try:
-            for source in take_census(self._context, self.query, self.patterns):
+            for source in take_census(self._context, self.query):
                 found.append(source)
         finally:
             for source in sorted(found, key=lambda own: (own.table.ordinal, own.term.bit, isinstance(own, Aside))):

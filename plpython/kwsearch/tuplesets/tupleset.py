@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heapreplace
 
 from ..catalog.model import Port, Table
@@ -124,3 +124,16 @@ class TupleSet:
                 if cost < self.cost_of.get(row, INFINITY):
                     self.cost_of[row] = cost
         return [*found, *streamed]
+
+
+def termset_of(tuple_sets: Iterable[TupleSet]) -> int:
+    """The terms that they hold between them."""
+    termset = 0
+    for tuple_set in tuple_sets:
+        termset |= tuple_set.termset
+    return termset
+
+
+def in_query_order(tuple_sets: Iterable[TupleSet]) -> tuple[TupleSet, ...]:
+    """By the first term of each. Ties between answers break by this order, so generators must agree on it."""
+    return tuple(sorted(tuple_sets, key=lambda held: (held.termset & -held.termset, held.termset)))
