@@ -4,23 +4,23 @@ export PYTHON VENV
 
 # Needs no virtual environment, and leaves no files of root's in the checkout when run with sudo.
 # PG_CONFIG and DESTDIR reach it through the environment.
-FROM_CHECKOUT = PYTHONPATH=cli $(PYTHON) -B -m kwsearch_cli
+FROM_CHECKOUT = PYTHONPATH=client $(PYTHON) -B -m kwsearch.cli
 
 .PHONY: all install uninstall demo test lint bench
 
 all:
-	$(PYTHON) -B cli/kwsearch_cli/build.py . build/extension
+	$(PYTHON) -B client/kwsearch/cli/build.py . build/extension
 
 install uninstall:
 	@$(FROM_CHECKOUT) $@
 
 demo:
 	@scripts/setup $@
-	@exec "$(VENV)/bin/python" -m kwsearch_cli demo $(ARGS)
+	@exec "$(VENV)/bin/python" -m kwsearch.cli demo $(ARGS)
 
 test:
 	@scripts/setup $@
-	"$(VENV)/bin/python" -m pytest $(ARGS)
+	"$(VENV)/bin/python" -m pytest --numprocesses=auto --dist=loadfile $(ARGS)
 
 lint:
 	@scripts/setup $@

@@ -8,7 +8,7 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).resolve().parent
-BUILD = runpy.run_path(str(ROOT / "cli" / "kwsearch_cli" / "build.py"))
+BUILD = runpy.run_path(str(ROOT / "client" / "kwsearch" / "cli" / "build.py"))
 
 
 class BuildWithExtension(build_py):
@@ -16,7 +16,7 @@ class BuildWithExtension(build_py):
         super().run()
         # An editable install builds the extension from the checkout each time it is needed.
         if not self.editable_mode:
-            target = Path(self.build_lib, "kwsearch_cli", "extension")
+            target = Path(self.build_lib, "kwsearch", "cli", "extension")
             shutil.rmtree(target, ignore_errors=True)
             BUILD["write_extension"](ROOT, target)
 

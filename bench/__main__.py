@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-from kwsearch_cli.throwaway import throwaway_cluster
+from kwsearch.cli.throwaway import throwaway_cluster
 
 from . import executors, indexes, limits, relevance, scaling, speed
 from .lab import ROOT, Lab

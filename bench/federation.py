@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass
 from statistics import mean, median
 
-from kwsearch_cli.throwaway import throwaway_cluster
+from kwsearch.cli.throwaway import throwaway_cluster
 
 from .federation_queries import draw_query
 from .federation_sources import Source, add_sources, make_coordinator, seconds, split, whole_venue

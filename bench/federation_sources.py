@@ -6,7 +6,7 @@ from pathlib import Path
 
 from psycopg import sql
 
-from kwsearch_cli.throwaway import ThrowawayCluster
+from kwsearch.cli.throwaway import ThrowawayCluster
 
 from .lab import Connection
 from .measure import once

@@ -7,7 +7,7 @@ from typing import Any
 
 import psycopg
 
-from kwsearch_cli.throwaway import ThrowawayCluster
+from kwsearch.cli.throwaway import ThrowawayCluster
 
 from . import generated
 

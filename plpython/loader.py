@@ -64,4 +64,4 @@ def load_engine(execute: "Execute", package: str) -> "ModuleType":
         stored = compile_engine(execute, package)
     compiled = marshal.loads(a2b_base64(stored.removeprefix(_header(package))))
     sys.meta_path.insert(0, EmbeddedPackage(package, compiled))
-    return import_module(package + ".entry")
+    return import_module(package + ".api.extension")

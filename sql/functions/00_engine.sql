@@ -13,7 +13,7 @@ CREATE FUNCTION _kwsearch.load_engine() RETURNS void
 LANGUAGE plpython3u STABLE SET search_path = pg_catalog, pg_temp AS $loader$
 loader = {}
 exec(@LOADER@, loader)
-GD["@PACKAGE@"] = loader["load_engine"](plpy.execute, "@PACKAGE@")
+GD["@PACKAGE@"] = loader["load_engine"](plpy.execute, "@PACKAGE@").Backend(plpy)
 $loader$;
 
 -- The planner settings keep every statement of a search on its indexes, and planned once.
@@ -35,7 +35,7 @@ try:
         plpy.execute("SELECT _kwsearch.load_engine()")
 except plpy.spiexceptions.QueryCanceled as error:
     return None, error.sqlstate, str(error).rpartition(": ")[2], None, None
-return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=True)
+return GD["@PACKAGE@"].run(command, arguments, reads_only=True)
 $$;
 
 CREATE FUNCTION _kwsearch.run_volatile(command text, arguments jsonb) RETURNS _kwsearch.reply
@@ -49,7 +49,7 @@ try:
         plpy.execute("SELECT _kwsearch.load_engine()")
 except plpy.spiexceptions.QueryCanceled as error:
     return None, error.sqlstate, str(error).rpartition(": ")[2], None, None
-return GD["@PACKAGE@"].run(plpy, command, arguments, reads_only=False)
+return GD["@PACKAGE@"].run(command, arguments, reads_only=False)
 $$;
 
 CREATE FUNCTION _kwsearch.unwrap(reply _kwsearch.reply) RETURNS json
@@ -68,7 +68,7 @@ BEGIN
 END
 $$;
 
--- Run a command of plpython/kwsearch/entry.py that only reads, and one that writes.
+-- Run a command of plpython/kwsearch_engine/api/entry.py that only reads, and one that writes.
 CREATE FUNCTION _kwsearch.ask(command text, arguments jsonb) RETURNS json
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN

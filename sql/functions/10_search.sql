@@ -25,7 +25,7 @@ CREATE FUNCTION @extschema@.kw_search(
 )
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    result json := _kwsearch.ask('commands.search',
+    result json := _kwsearch.ask('search.search',
         _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
     RETURN QUERY SELECT * FROM json_to_recordset(result) AS answer (
@@ -45,7 +45,7 @@ CREATE FUNCTION @extschema@.kw_search_rows(
 )
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    result json := _kwsearch.ask('commands.search_rows',
+    result json := _kwsearch.ask('search.search_rows',
         _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
     RETURN QUERY SELECT * FROM json_to_recordset(result) AS flat (
@@ -63,7 +63,7 @@ CREATE FUNCTION @extschema@.kw_find(
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     -- Rows would lose their exact values on a way through JSON, so the engine writes a SELECT for them.
-    statement text := _kwsearch.ask('commands.find',
+    statement text := _kwsearch.ask('search.find',
         _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options)
         || jsonb_build_object('target', (SELECT typrelid FROM pg_type WHERE oid = pg_typeof(target)))) ->> 'statement';
 BEGIN
@@ -81,7 +81,7 @@ CREATE FUNCTION @extschema@.kw_explain(
 ) RETURNS SETOF text
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    result json := _kwsearch.ask('explain.explain',
+    result json := _kwsearch.ask('search.explain',
         _kwsearch.search_arguments(query, k, skip, semantics, tables, max_size, timeout_ms, options));
 BEGIN
     RETURN QUERY SELECT * FROM json_array_elements_text(result);

@@ -1,5 +1,5 @@
 -- Stored indexes depend on the output of these functions for ever: never edit them, add a _v2.
--- plpython/kwsearch/text.py mirrors words_v1, and a test holds the two together.
+-- plpython/kwsearch_engine/text/words.py mirrors words_v1, and a test holds the two together.
 
 -- Lower case with no accents, in which every character beyond ASCII is part of a word.
 CREATE FUNCTION _kwsearch.fold_v1(value text) RETURNS text

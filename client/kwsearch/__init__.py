@@ -1,0 +1,1 @@
+"""Keyword search over a whole PostgreSQL database."""

@@ -1,0 +1,85 @@
+"""kw_link and kw_unlink."""
+
+from __future__ import annotations
+
+from ..base.errors import BadArgument, NotPermitted
+from ..base.quoting import Parameters
+from ..base.server import Server
+from ..base.types import Json
+from ..catalog.cache import current_catalog
+from ..catalog.graph import can_join
+from ..catalog.relations import look_up, require_column
+
+
+def link(server: Server, arguments: Json) -> str:
+    child = look_up(server, arguments["child"], to_change=True)
+    parent = look_up(server, arguments["parent"], to_change=False)
+    named = [int(arguments["child"]), int(arguments["parent"])]
+    child_table, parent_table = map(current_catalog(server, named)[0].find, named)
+    if not child_table or not parent_table:
+        raise NotPermitted(
+            f"permission denied for {(parent if child_table else child)['sql']}", "It needs SELECT on both."
+        )
+    child_names = arguments["child_columns"] or []
+    parent_names = arguments["parent_columns"] or [key.name for key in parent_table.primary_key]
+    if not child_names:
+        raise BadArgument("a link needs at least one column", "Name the child's columns, as in ARRAY['author_id'].")
+    if not parent_names:
+        raise BadArgument(f"{parent['sql']} has no primary key", "Name its columns as the fourth argument.")
+    if len(child_names) != len(parent_names):
+        raise BadArgument(
+            f"a link cannot join {len(child_names)} columns to {len(parent_names)}",
+            "Name as many columns on each side.",
+        )
+    for child_name, parent_name in zip(child_names, parent_names):
+        require_column(child, child_name)
+        require_column(parent, parent_name)
+        column, key = child_table.columns.get(child_name), parent_table.columns.get(parent_name)
+        if not column or not key:
+            raise NotPermitted(
+                f'permission denied for column "{parent_name if column else child_name}"',
+                "Linking needs SELECT on its columns.",
+            )
+        if not can_join(column, key):
+            raise BadArgument(
+                f'cannot join "{child_name}" of type {column.type_name} to "{parent_name}" of type {key.type_name}',
+                "Link columns of like types. A view can cast one side.",
+            )
+    if len(set(child_names)) < len(child_names) or len(set(parent_names)) < len(parent_names):
+        raise BadArgument("a link cannot name a column twice", "Name each column once.")
+    if child_table is parent_table and child_names == parent_names:
+        raise BadArgument("a link cannot join columns to themselves", "Name the columns that point to the key.")
+    parameters = Parameters()
+    values = [
+        parameters.add(value, "text[]" if isinstance(value, list) else "text")
+        for value in (child["schema"], child["name"], child_names, parent["schema"], parent["name"], parent_names)
+    ]
+    server.run(f"INSERT INTO _kwsearch.link VALUES ({', '.join(values)}) ON CONFLICT DO NOTHING", parameters)
+    searched = {table.oid for table in current_catalog(server)[0].tables}
+    for table in dict.fromkeys((child_table, parent_table)):
+        if table.oid not in searched:
+            server.notice(
+                f"the link has no effect while {table.sql} is not searched",
+                "Include it with kw_configure, or name it in the tables of a search.",
+            )
+    return "null"
+
+
+def unlink(server: Server, arguments: Json) -> str:
+    child = look_up(server, arguments["child"], to_change=True)
+    wanted = {"child_schema": child["schema"], "child_table": child["name"]}
+    if arguments["parent"] is not None:
+        parent = look_up(server, arguments["parent"], to_change=False)
+        wanted |= {"parent_schema": parent["schema"], "parent_table": parent["name"]}
+    wanted |= {name: arguments[name] for name in ("child_columns", "parent_columns") if arguments[name] is not None}
+    parameters = Parameters()
+    tests = [
+        f"{name} = {parameters.add(value, 'text[]' if isinstance(value, list) else 'text')}"
+        for name, value in wanted.items()
+    ]
+    if not server.run(f"DELETE FROM _kwsearch.link WHERE {' AND '.join(tests)} RETURNING 1", parameters):
+        raise BadArgument(
+            f"{child['sql']} has no such link",
+            "kw_unlink removes only what kw_link made, and takes the same arguments.",
+        )
+    return "null"

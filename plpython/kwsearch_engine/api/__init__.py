@@ -1,0 +1,1 @@
+"""The way in from SQL: one module for each family of functions."""

@@ -1,0 +1,58 @@
+"""Where the extension's SQL functions enter the engine."""
+
+from __future__ import annotations
+
+import gc
+import json
+
+from ..base.errors import KwsearchError
+from ..base.plpy_database import PlpyDatabase
+from ..base.session import Session
+from ..base.types import Any
+from .entry import call
+
+# The result, or else a SQLSTATE, a message, a detail and a hint.
+Reply = tuple[str | None, str | None, str | None, str | None, str | None]
+
+
+class Backend:
+    """The engine of one server process. PL/Python keeps it in GD."""
+
+    def __init__(self, plpy: Any) -> None:
+        self.session = Session(PlpyDatabase(plpy))
+        # Freeing what a long search has read can take longer than a cancel may, so that is left to the next call.
+        self._cancelled: Exception | None = None
+
+    def run(self, command: str, arguments: str, reads_only: bool) -> Reply:
+        if self._cancelled:
+            self._cancelled = None
+            gc.unfreeze()
+            gc.collect()
+        # A search makes many small tuples and few cycles, so collecting during one only costs time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return call(self.session, command, json.loads(arguments), reads_only), None, None, None, None
+        except KwsearchError as error:
+            if error.sqlstate == "57014":
+                self._cancelled = error
+                gc.freeze()
+            return None, error.sqlstate, error.message, error.detail, error.hint
+        except RecursionError:
+            hint = "Pass options and forms as flat JSON objects."
+            return None, "54001", "an argument is nested too deeply", None, hint
+        except MemoryError:
+            return None, "53200", "the search ran out of memory", None, "Use rarer words, or a lower timeout_ms."
+        except Exception as error:
+            return None, "XX000", "internal error in kwsearch", _whereabouts(error), "Please report it, with the call."
+        finally:
+            if collecting:
+                gc.enable()
+
+
+def _whereabouts(error: Exception) -> str:
+    frame = error.__traceback__
+    while frame and frame.tb_next:
+        frame = frame.tb_next
+    place = f" at {frame.tb_frame.f_code.co_filename}:{frame.tb_lineno}" if frame else ""
+    return f"{type(error).__name__}{place}: {error}"

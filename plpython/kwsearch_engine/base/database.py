@@ -1,0 +1,40 @@
+"""All that the engine needs of PostgreSQL."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from .types import Any, Json, Protocol, T
+
+Records = Sequence[Json]
+# The text, with $1 and so on, then the type and the value of each parameter.
+Statement = tuple[str, Sequence[str], Sequence[Any]]
+
+
+class Cursor(Protocol):
+    """A statement whose rows are fetched a few at a time."""
+
+    def fetch(self, count: int) -> Records:
+        """Fewer than were asked for means that these are the last."""
+
+    def close(self) -> None: ...
+
+
+class Database(Protocol):
+    """One connection. Every method raises ServerError for an error of the server's."""
+
+    def execute(self, statements: Sequence[Statement]) -> list[Records]:
+        """Run statements that do not depend on each other's results, and keep their plans."""
+
+    def execute_once(self, sql: str) -> Records:
+        """Run a statement that has no parameters, and whose plan is not worth keeping."""
+
+    def open_cursor(self, statement: Statement) -> Cursor: ...
+
+    def and_undo(self, work: Callable[[], T]) -> T:
+        """Do work that only reads, then close its cursors, release its locks and restore its settings."""
+
+    def report(self, level: str, message: str, hint: str | None, detail: str | None) -> None:
+        """Tell the user something, as a `notice` or a `warning`."""
+
+    def forget_plans(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Keeps a list of sources, and searches them together."""

@@ -1,0 +1,1 @@
+"""Runs the engine's commands on other databases."""

@@ -1,0 +1,1 @@
+"""Chooses the sources for a query, by their summaries."""

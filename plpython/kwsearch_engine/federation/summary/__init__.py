@@ -1,0 +1,1 @@
+"""Builds a database's keyword relationship graph."""

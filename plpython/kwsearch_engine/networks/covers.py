@@ -1,0 +1,126 @@
+"""Query matches: the minimal sets of tuple-sets that cover the terms, found one choice at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import ceil
+
+from ..tuplesets.tupleset import INFINITY, TupleSet, in_query_order
+from .generator import Goal, TupleSetGraph
+
+_AT_A_TIME = 24
+
+
+class Cover:
+    """A query match in the making."""
+
+    __slots__ = ("barred", "chosen", "given_up", "once", "termset")
+
+    def __init__(
+        self, chosen: tuple[TupleSet, ...], termset: int, once: int, given_up: int, barred: tuple[tuple[int, int], ...]
+    ) -> None:
+        self.chosen = chosen
+        self.termset = termset
+        self.once = once  # terms that only one chosen tuple-set holds
+        self.given_up = given_up
+        # For each term that was branched on, the place of the choice. Barring earlier places makes each match once.
+        self.barred = barred
+
+
+class QueryMatch:
+    """Tuple-sets that hold the terms between them, none of which could be spared."""
+
+    __slots__ = ("lacking", "termset", "tuple_sets")
+
+    def __init__(self, cover: Cover) -> None:
+        self.tuple_sets = in_query_order(cover.chosen)
+        self.termset = cover.termset
+        self.lacking = cover.given_up
+
+
+class OpenCover:
+    """A cover with choices still to make, from this place among the next term's tuple-sets."""
+
+    __slots__ = ("bound", "cover", "size", "start")
+
+    def __init__(self, bound: float, size: int, cover: Cover, start: int) -> None:
+        self.bound = bound
+        self.size = size
+        self.cover = cover
+        self.start = start
+
+
+Choices = Iterator[OpenCover | QueryMatch]
+
+
+class Covers:
+    """The tree of choices whose leaves are the query matches of a goal."""
+
+    def __init__(self, graph: TupleSetGraph, goal: Goal) -> None:
+        self._bound = graph.bounds.partial_bound
+        self._check = graph.check
+        self._goal = goal
+        wanted = goal.terms.bit_count() - goal.missing
+        usable = [held for held in graph.tuple_sets if held.termset.bit_count() <= wanted and held.bound() < INFINITY]
+        self._widest = max([held.termset.bit_count() for held in usable], default=1)
+        fewest = wanted - self._widest * (goal.sizes.stop - 2)
+        self._usable = sorted((held for held in usable if held.termset.bit_count() >= fewest), key=TupleSet.bound)
+        self._holders = {
+            bit: [(place, held) for place, held in enumerate(self._usable) if held.termset & bit]
+            for bit in (1 << shift for shift in range(goal.terms.bit_length()))
+            if bit & goal.terms
+        }
+        self._cheapest = {bit: own[0][1].bound() if own else INFINITY for bit, own in self._holders.items()}
+        self._costs = [held.bound() for held in self._usable]
+        self._terms = sorted(self._holders, key=lambda bit: len(self._holders[bit]))
+
+    def roots(self) -> Choices:
+        goal = self._goal
+        if goal.sizes.stop > 2:
+            yield OpenCover(-INFINITY, 1, Cover((), 0, 0, 0, ()), 0)
+            return
+        # One row: there is nothing to search for, however many words must be given up.
+        for held in self._usable:
+            self._check()
+            if goal.accepts(held.termset):
+                yield QueryMatch(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
+
+    def branch(self, node: OpenCover) -> Choices:
+        """Branch on the open term with the fewest tuple-sets: take one of those, or give the term up."""
+        cover, start = node.cover, node.start
+        bit = next(bit for bit in self._terms if not bit & (cover.termset | cover.given_up))
+        holders = self._holders[bit]
+        for place, held in holders[start : start + _AT_A_TIME]:
+            termset = held.termset
+            if termset & cover.given_up or any(termset & term and place < taken for term, taken in cover.barred):
+                continue
+            once = (cover.once & ~termset) | (termset & ~cover.termset)
+            if all(other.termset & once for other in cover.chosen):
+                barred = (*cover.barred, (bit, place))
+                yield from self._judge(
+                    Cover((*cover.chosen, held), cover.termset | termset, once, cover.given_up, barred)
+                )
+        if start + _AT_A_TIME < len(holders):
+            weight = sum(held.bound() for held in cover.chosen) + self._costs[holders[start + _AT_A_TIME][0]]
+            size = len(cover.chosen) + 1
+            yield OpenCover(self._bound(weight, size, None, cover.given_up), size, cover, start + _AT_A_TIME)
+        if start == 0 and cover.given_up.bit_count() < self._goal.missing and not bit & self._goal.essential:
+            yield from self._judge(Cover(cover.chosen, cover.termset, cover.once, cover.given_up | bit, cover.barred))
+
+    def _judge(self, cover: Cover) -> Choices:
+        """The cover as a match if it is finished, under a bound if it is not, and nothing if it is a dead end."""
+        still_open = self._goal.terms & ~cover.termset & ~cover.given_up
+        to_give_up = self._goal.missing - cover.given_up.bit_count()
+        if still_open.bit_count() < to_give_up:
+            return
+        if not still_open:
+            if cover.chosen:
+                yield QueryMatch(cover)
+            return
+        weight, size = sum(held.bound() for held in cover.chosen), len(cover.chosen)
+        costs = sorted(cost for bit, cost in self._cheapest.items() if bit & still_open)
+        if len(costs) > to_give_up:
+            weight += costs[-1 - to_give_up]
+            size += ceil((len(costs) - to_give_up) / self._widest)
+        if weight < INFINITY:
+            yield OpenCover(self._bound(weight, size, None, cover.given_up), size, cover, 0)

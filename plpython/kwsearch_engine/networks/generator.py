@@ -1,0 +1,95 @@
+"""What an executor needs of a generator of candidate networks, and what a generator is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..base.types import Protocol
+from ..catalog.model import Table
+from ..tuplesets.tupleset import INFINITY, TupleSet
+from .paths import SchemaGraph
+from .shape import CandidateNetwork, Shape
+
+
+class Goal:
+    """The networks that one job of a search wants."""
+
+    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0, target: Table | None = None) -> None:
+        self.terms = terms
+        self.missing = missing  # exactly how many of the terms an answer lacks
+        self.sizes = sizes
+        self.essential = essential  # terms that it may not lack
+        self.target = target  # the table that the words must lead to directly
+
+    def leads_directly(self, shape: Shape) -> bool:
+        """It has one row of the target, and joins no two rows merely because they share a parent."""
+        return shape.tables.count(self.target) == 1 and not any(
+            sum(not step.to_parent for _, step in adjacent) > 1
+            for node, adjacent in enumerate(shape.neighbours)
+            if node not in shape.slots
+        )
+
+    def accepts(self, termset: int) -> bool:
+        return (self.terms & ~termset).bit_count() == self.missing and termset & self.essential == self.essential
+
+
+class Bounds(Protocol):
+    """What a generator needs of a ranking, in order to go best first."""
+
+    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
+        """The best rank of an answer of this weight, of this size or more, that contains the shape."""
+
+
+class TupleSetGraph:
+    """The schema graph, with the tuple-sets of one query and the bounds on what joining them can give."""
+
+    def __init__(
+        self, schema: SchemaGraph, tuple_sets: list[TupleSet], bounds: Bounds, check: Callable[[], None]
+    ) -> None:
+        self.schema = schema
+        self.tuple_sets = tuple_sets
+        self.bounds = bounds
+        self.check = check
+
+
+class Pruning:
+    """What an executor lets a generator skip. By default, nothing."""
+
+    def __init__(
+        self,
+        admits: Callable[[float, int], bool] = lambda bound, size: True,
+        may_join: Callable[[Shape, tuple[TupleSet, ...]], bool] = lambda shape, tuple_sets: True,
+    ) -> None:
+        self.admits = admits  # whether an answer of this rank and size could be among the top k
+        self.may_join = may_join  # false only if the rows do not join
+
+
+NO_PRUNING = Pruning()
+
+
+class NetworkGenerator(Protocol):
+    """Makes networks a few at a time."""
+
+    def peek(self) -> float | None:
+        """A bound on the rank of any answer of a network still to come. None when there are no more."""
+
+    def advance(self, pruning: Pruning) -> list[CandidateNetwork]: ...
+
+
+Generate = Callable[[TupleSetGraph, Goal], NetworkGenerator]
+
+
+class ListedNetworks:
+    """Networks in an order that has nothing to do with rank."""
+
+    def __init__(self, networks: Iterator[CandidateNetwork]) -> None:
+        self._networks = networks
+        self._done = False
+
+    def peek(self) -> float | None:
+        return None if self._done else -INFINITY
+
+    def advance(self, pruning: Pruning) -> list[CandidateNetwork]:
+        network = next(self._networks, None)
+        self._done = network is None
+        return [network] if network else []

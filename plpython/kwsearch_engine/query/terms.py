@@ -1,0 +1,176 @@
+"""The terms of a query. Each has a bit, so a set of terms (a termset) is an integer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..base.errors import LimitExceeded
+from ..catalog.column import Column
+from ..catalog.model import Catalog, Table
+from ..text import words as text
+from ..text.lexicon import ENGLISH, Lexicon
+from .names import Names
+from .parser import Item, parse
+from .ranges import Limits, parse_limits
+
+MOST_WORDS = 32
+MOST_CHARACTERS = 1000
+
+
+class Alternative:
+    """One way to hold a term: a word, a prefix, a phrase or a range."""
+
+    def __init__(self, shown: str, chunks: list[str]) -> None:
+        self.shown = shown
+        self.name = ""  # what stood before it, with the colon
+        self.chunks = chunks  # folded; several in a phrase, none in a range
+        self.length = len(" ".join(chunks).encode())
+        self.prefix = False
+        self.phrase = False
+        self.scope: frozenset[Column] | None = None
+        self.ranges: dict[Column, Limits] = {}
+
+    @property
+    def plain(self) -> bool:
+        return bool(self.chunks) and not (self.prefix or self.phrase) and self.scope is None
+
+    def signature(self) -> object:
+        return (self.chunks or self.shown, self.prefix, self.phrase, self.scope)
+
+
+class Term:
+    """One thing that an answer should hold, or must not."""
+
+    def __init__(self, alternatives: list[Alternative], excluded: bool = False) -> None:
+        self.alternatives = alternatives
+        self.excluded = excluded
+        self.stop = False
+        self.anchor: Table | None = None  # set on the term that kw_find adds, which all rows of a table hold
+        self.bit = 0
+
+    @property
+    def shown(self) -> str:
+        return " OR ".join(alternative.shown for alternative in self.alternatives)
+
+    @property
+    def written(self) -> str:
+        """With the names of its tables or columns."""
+        return " OR ".join(alternative.name + alternative.shown for alternative in self.alternatives)
+
+    @property
+    def plain_word(self) -> str | None:
+        first = self.alternatives[0]
+        return first.chunks[0] if len(self.alternatives) == 1 and first.plain else None
+
+
+class Query:
+    """The terms of a search, each once. `repairs` has what took the place of a typed term."""
+
+    def __init__(
+        self, terms: list[Term], catalog: Catalog, lexicon: Lexicon, repairs: Sequence[tuple[Term, list[Term]]] = ()
+    ) -> None:
+        self.repairs = repairs
+        self.terms: list[Term] = []
+        seen = []
+        for term in terms:
+            signature = (term.excluded, [alternative.signature() for alternative in term.alternatives])
+            if signature not in seen:
+                seen.append(signature)
+                term.bit = 1 << len(self.terms)
+                self.terms.append(term)
+        _mark_stop_words([term for term in self.terms if not (term.excluded or term.anchor)], catalog, lexicon)
+        self.excluded = sum(term.bit for term in self.terms if term.excluded)
+        self.stop = sum(term.bit for term in self.terms if term.stop)
+        self.anchor = sum(term.bit for term in self.terms if term.anchor)
+        # The terms that can justify a leaf.
+        self.content = sum(term.bit for term in self.terms) & ~self.excluded & ~self.stop
+
+    def of(self, termset: int) -> list[Term]:
+        return [term for term in self.terms if term.bit & termset]
+
+    def show(self, termset: int) -> str:
+        return " ".join(term.shown for term in self.terms if term.bit & termset and not term.anchor)
+
+
+def read_query(typed: str, catalog: Catalog, lexicon: Lexicon, target: Table | None = None) -> Query:
+    """With a target, one more term asks for a row of that table."""
+    terms = read_terms(typed, catalog, lexicon)
+    if target:
+        terms.append(Term([Alternative("", [])]))
+        terms[-1].anchor = target
+    return Query(terms, catalog, lexicon)
+
+
+def read_terms(query: str, catalog: Catalog, lexicon: Lexicon) -> list[Term]:
+    if len(query) > MOST_CHARACTERS:
+        raise LimitExceeded(
+            f"the query has {len(query)} characters, and the limit is {MOST_CHARACTERS}", "Use fewer words."
+        )
+    items = parse(query)
+    folded = lexicon.fold([part for item in items for part in (item.name, item.text)])
+    terms: list[Term] = []
+    for item, name, operand in zip(items, folded[::2], folded[1::2]):
+        joins = item.after_or and not item.excluded
+        for alternative in _alternatives(item, name, operand, catalog, lexicon):
+            if joins and terms and not terms[-1].excluded:
+                terms[-1].alternatives.append(alternative)
+            else:
+                terms.append(Term([alternative], item.excluded))
+            joins = False
+    words = sum(len(alternative.chunks) or 1 for term in terms for alternative in term.alternatives)
+    if words > MOST_WORDS:
+        raise LimitExceeded(f"the query has {words} words, and the limit is {MOST_WORDS}", "Use fewer words.")
+    return terms
+
+
+def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon: Lexicon) -> list[Alternative]:
+    """Usually one; several where punctuation parts the item into words."""
+    typed = item.text
+    scope = None
+    ranges: dict[Column, Limits] = {}
+    if name:
+        named = Names.of(catalog, lexicon).scope(name)
+        columns = [c for n in named for c in ([n.column] if n.column else n.table.columns.values())]
+        for column in (n.column for n in named if n.column):
+            if limits := parse_limits(operand, column):
+                ranges[column] = limits
+        comparison = operand.startswith(("<", ">", "=")) or ".." in operand
+        # A bad range holds nothing. Read as words, its numbers would find rows by their keys.
+        no_text = bool(named) and all(n.column and n.column.kind not in ("text", "enum") for n in named)
+        if (ranges and comparison) or (no_text and (ranges or comparison or operand[:1].isdigit())):
+            in_range = Alternative(f"{item.name}:{typed}".lower(), [])
+            in_range.ranges, in_range.scope = ranges, frozenset()
+            return [in_range]
+        if ranges or any(column.kind for column in columns):
+            scope = frozenset(columns)
+        else:
+            typed, operand = f"{item.name}:{typed}", f"{name}:{operand}"
+
+    chunks = [text.bare(chunk) for chunk in text.chunks(operand)]
+    if item.quoted and chunks:
+        found = [Alternative(" ".join(typed.lower().split()), chunks)]
+        found[0].phrase = True
+    else:
+        found = [Alternative(chunk, [chunk]) for chunk in chunks]
+        if len(found) == 1 and not typed.isascii() and typed.isalnum():
+            found[0].shown = typed.lower()
+        if found and operand.endswith("*"):
+            found[-1].prefix = True
+            found[-1].shown += "*"
+    for alternative in found:
+        alternative.scope, alternative.ranges = scope, ranges
+        alternative.name = f"{item.name.lower()}:" if scope else ""
+    return found
+
+
+def _mark_stop_words(terms: list[Term], catalog: Catalog, lexicon: Lexicon) -> None:
+    """A stop word of any language in use. In a query of nothing else, they are ordinary words."""
+    words = {term: word for term in terms if (word := term.plain_word)}
+    stems = [lexicon.stems(stemmer, words.values()) for stemmer in catalog.memo.once(_stemmers, catalog)]
+    stop = [term for term, word in words.items() if not all(known[word] for known in stems)]
+    for term in terms:
+        term.stop = term in stop and len(stop) < len(terms)
+
+
+def _stemmers(catalog: Catalog) -> set[str]:
+    return {column.stemmer for table in catalog.tables for column in table.texts} or {ENGLISH}

@@ -1,0 +1,102 @@
+"""The interface of a ranking."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+
+from ..base.types import Json, Row
+from ..catalog.context import Context
+from ..catalog.model import Table
+from ..networks.shape import CandidateNetwork, Shape
+from ..tuplesets.locations import Location
+from ..tuplesets.matching import MatchingRows
+from ..tuplesets.tupleset import INFINITY, TupleSet
+from ..tuplesets.words import RowWords
+
+_GRID = float(2**36)
+
+
+def on_grid(cost: float) -> float:
+    """Costs on this grid add up exactly in any order, so a bound and the answer that meets it really tie."""
+    return round(cost * _GRID) / _GRID
+
+
+class Scorer:
+    """Scores the answers of one network. A weight is the sum of the costs of the rows in its slots."""
+
+    tuple_sets: Sequence[TupleSet]  # the network's, in the order of these costs
+
+    def bound(self, weight: float) -> float:
+        """The best rank that an answer of this weight can have. It never improves as the weight grows."""
+        raise NotImplementedError
+
+    def heaviest(self, rank: float) -> float:
+        """No answer that weighs more can reach this rank."""
+        return INFINITY
+
+    def rank(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> float:
+        raise NotImplementedError
+
+    def parts(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> Iterator[str]:
+        """The rank, explained in a few lines."""
+        raise NotImplementedError
+
+    def signature(self, slot: int, row: Row) -> Hashable:
+        """Rows of equal cost and signature form a stratum, for Block Pipeline."""
+        return None
+
+    def block_bound(self, weight: float, rows: Sequence[Row]) -> float:
+        """A bound for a block, given one row of each of its strata."""
+        return self.bound(weight)
+
+
+class Ranking:
+    """Gives each row a cost, each partial network a bound, and each network a scorer."""
+
+    reads_every_row = False  # it has no bound for a row that is unread
+    counts_referrers = False
+    # Whether holding more words comes before any score, under `any` semantics.
+    words_first = False
+
+    def __init__(self, context: Context, matching: MatchingRows, terms: int, options: Json) -> None:
+        self.context = context
+        self.matching = matching
+        self.terms = terms  # those that an answer should hold
+
+    def row_cost(self, table: Table, words: RowWords) -> float:
+        raise NotImplementedError
+
+    def unread_bound(
+        self, table: Table, held: list[Location], stop: list[Location]
+    ) -> tuple[int, Callable[[int], float]]:
+        raise NotImplementedError
+
+    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
+        return -INFINITY
+
+    def scorer(self, network: CandidateNetwork, tuple_sets: list[TupleSet]) -> Scorer:
+        raise NotImplementedError
+
+    def prefetch(self, table: Table, rows: Collection[Row]) -> None:
+        """Read in one batch whatever else scoring these rows will need."""
+
+    def score(self, rank: float, termset: int) -> float:
+        return -rank + 0.0
+
+    def rank_scoring(self, score: float, terms_held: int) -> float:
+        """The rank at which an answer with this many terms has this score."""
+        return -score
+
+
+def connectors(network: CandidateNetwork, node: int, tuple_sets: list[TupleSet]) -> list[TupleSet]:
+    """The tuple-sets whose rows may stand at a free node of the network without spoiling a leaf."""
+    shape = network.shape
+    own = [held for held in tuple_sets if held.table is shape.tables[node]]
+    own = [held for held in own if not held.termset & ~network.termset]
+    for slot, leaf in zip(shape.slots, network.tuple_sets):
+        if slot in shape.leaves and not leaf.mixed:
+            private = leaf.termset
+            for other in network.tuple_sets:
+                private &= ~other.termset if other is not leaf else private
+            own = [held for held in own if private & ~held.termset]
+    return own

@@ -1,0 +1,1 @@
+"""The request, and the stages of a search in order."""

@@ -1,0 +1,79 @@
+"""From the typed text to the tuple-sets: all that a search needs before it joins."""
+
+from __future__ import annotations
+
+from ..catalog.context import Context
+from ..catalog.model import Table
+from ..networks.generator import TupleSetGraph
+from ..networks.paths import SchemaGraph
+from ..query.terms import Query, read_query
+from ..ranking.base import Ranking
+from ..tuplesets.census import take_census
+from ..tuplesets.grouping import make_tuple_sets
+from ..tuplesets.matching import MatchingRows, read_rows
+from ..tuplesets.tupleset import TupleSet
+from .methods import ranking_class
+from .request import Request
+
+# Shares of the time for searching by which each stage must end.
+_CENSUS = 0.6
+_READING = 0.75
+_GROUPING = 0.88
+
+
+class Prepared:
+    """A query with its tuple-sets, ready to be joined."""
+
+    def __init__(
+        self, context: Context, request: Request, rows: MatchingRows, ranking: Ranking, tuple_sets: list[TupleSet]
+    ) -> None:
+        self.context = context
+        self.request = request
+        self.query = rows.query
+        self.rows = rows
+        self.ranking = ranking
+        self.terms = ranking.terms  # those that an answer should hold; none if there can be no answer
+        self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context.clock.check)
+        self.read_whole = not context.clock.timed_out  # no time limit cut the tuple-sets short
+
+
+def prepare(context: Context, request: Request, target: Table | None = None, for_answers: bool = True) -> Prepared:
+    """Unless it is `for_answers`, every row counts as of average standing."""
+    clock, ranking_type = context.clock, ranking_class(request.options["ranking"])
+    clock.lap("catalog")
+    query = read_query(request.query, context.catalog, context.lexicon, target)
+    clock.lap("words")
+    rows = _repaired(context, request, _find_rows(context, request, query))
+    clock.allow(_GROUPING * request.searching_share)
+    ranking = ranking_type(context, rows, _wanted_terms(request, rows), request.options)
+    with_referrers = ranking.counts_referrers and for_answers and not clock.timed_out
+    tuple_sets = make_tuple_sets(context, rows, ranking, with_referrers) if ranking.terms else []
+    clock.allow(request.searching_share)
+    clock.lap("tuple-sets")
+    return Prepared(context, request, rows, ranking, tuple_sets)
+
+
+def _find_rows(context: Context, request: Request, query: Query) -> MatchingRows:
+    options = request.options
+    every_row = ranking_class(options["ranking"]).reads_every_row or options["generator"] == "discover"
+    context.clock.allow(_CENSUS * request.searching_share)
+    census = take_census(context, query)
+    context.clock.allow(_READING * request.searching_share)
+    return read_rows(context, query, census, every_row)
+
+
+def _repaired(context: Context, request: Request, rows: MatchingRows) -> MatchingRows:
+    query = rows.query
+    lost = query.content & ~rows.held & ~query.anchor
+    if lost and request.semantics == "auto" and not context.clock.timed_out:
+        from ..tuplesets.typos import repair_query
+
+        with context.clock:
+            query = repair_query(context, query, lost)
+    return rows if query is rows.query else _find_rows(context, request, query)
+
+
+def _wanted_terms(request: Request, rows: MatchingRows) -> int:
+    query = rows.query
+    terms = query.content & rows.held
+    return 0 if terms == query.anchor or (request.semantics == "all" and terms != query.content) else terms

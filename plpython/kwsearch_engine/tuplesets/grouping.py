@@ -1,0 +1,118 @@
+"""Groups the matching rows of each table into tuple-sets, by their termsets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, product
+
+from ..base.types import Protocol, Row
+from ..catalog.context import Context
+from ..catalog.model import Table
+from ..query.terms import Query
+from .cursors import Branch
+from .locations import RARE, Location, uses_gin
+from .matching import MatchingRows, Unread
+from .reader import Reader
+from .referrers import count_referrers
+from .tupleset import TupleSet
+from .words import RowWords
+
+
+class RowCosts(Protocol):
+    """What tuple-sets need of a ranking: a cost for each row, which adds up over an answer."""
+
+    def row_cost(self, table: Table, words: RowWords) -> float: ...
+
+    def unread_bound(
+        self, table: Table, held: list[Location], stop: list[Location]
+    ) -> tuple[int, Callable[[int], float]]:
+        """The least that matched fields can measure in bytes, and a bound on a row's cost by that measure.
+
+        The row has its terms in the locations `held`, and may have stop words in the locations `stop`.
+        """
+
+
+def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_referrers: bool) -> list[TupleSet]:
+    """If the time runs out, they have the rows that it allowed."""
+    query, tuple_sets = rows.query, []
+    with context.clock:
+        for table, reader in rows.readers.items():
+            if with_referrers:
+                _count_referrers(context, query, reader)
+            branches: dict[int, list[Branch]] = {}
+            for termset, branch in _branches(context, reader, rows.unread.get(table, Unread([], 0)), costs):
+                branches.setdefault(termset, []).append(branch)
+            by_termset: dict[int, dict[Row, float]] = {termset: {} for termset in branches}
+            try:
+                for row, words in reader.known.items():
+                    termset = words.termset & query.content
+                    if termset and not words.termset & query.excluded:
+                        context.clock.check()
+                        words.cost = costs.row_cost(table, words)
+                        by_termset.setdefault(termset, {})[row] = words.cost
+            finally:
+                for termset in sorted(by_termset):
+                    sieve = partial(_sift, query, reader, costs, termset)
+                    tuple_sets.append(TupleSet(table, termset, by_termset[termset], branches.get(termset, ()), sieve))
+    return tuple_sets
+
+
+def _sift(query: Query, reader: Reader, costs: RowCosts, termset: int, rows: list[Row]) -> dict[Row, float]:
+    reader.read(rows)
+    found = {}
+    for row in rows:
+        words = reader.words(row)
+        if words.termset & (query.content | query.excluded) == termset:
+            if words.cost is None:
+                words.cost = costs.row_cost(reader.table, words)
+            found[row] = words.cost
+    return found
+
+
+def _branches(context: Context, reader: Reader, unread: Unread, costs: RowCosts) -> Iterator[tuple[int, Branch]]:
+    optional = [own for own in unread.locations if own.term.stop]
+    locations = [own for own in unread.locations if not own.term.stop]
+    if not locations or any(own.term.excluded and own.universal for own in locations):
+        return
+    choices: dict[int, list[Location | None]] = {}
+    for location in locations:
+        if not location.term.excluded:
+            choices.setdefault(location.term.bit, []).append(location)
+    for own in choices.values():
+        if not any(location and location.universal for location in own):
+            own.append(None)
+    skipped = set(reader.known)
+    for held in _assignments(list(choices.values()), unread.most_in_text):
+        context.clock.check()
+        if termset := sum(location.term.bit for location in held):
+            absent = [location for location in locations if not location.term.bit & termset]
+            shortest, bound = costs.unread_bound(reader.table, held, optional)
+            yield termset, Branch(context, reader.table, held, absent, skipped, shortest, bound)
+
+
+def _assignments(choices: list[list[Location | None]], most_in_text: int) -> Iterator[list[Location]]:
+    """Every way to take at most one location for each term, with a limit on those in indexed text."""
+    in_text = [[location for location in own if location and uses_gin(location)] for own in choices]
+    elsewhere = [[location for location in own if not (location and uses_gin(location))] for own in choices]
+    places = [place for place, own in enumerate(in_text) if own]
+    for count in range(min(most_in_text, len(places)) + 1):
+        for chosen in combinations(places, count):
+            options = [in_text[place] if place in chosen else elsewhere[place] for place in range(len(choices))]
+            for held in product(*options):
+                yield [location for location in held if location]
+
+
+def _count_referrers(context: Context, query: Query, reader: Reader) -> None:
+    """Only rows that a rare word picks out: that is where namesakes tie, and where counting is cheap."""
+    rare = {
+        own for own in reader.locations if 0 < own.count <= RARE and own.index_is_exact and own.term.bit & query.content
+    }
+    rows = [
+        row
+        for row, words in reader.known.items()
+        if any(location in rare for field in words.fields for location, _ in field.hits)
+    ]
+    if rows:
+        for row, count in count_referrers(context, reader.table, rows).items():
+            reader.known[row].referrers = count

@@ -1,0 +1,98 @@
+"""What one row holds. This, and not the index, has the last word on every answer."""
+
+from __future__ import annotations
+
+from ..catalog.column import Column
+from ..query.pattern import Found
+from ..text import words as text
+from .locations import NameOrValue, TextLocation
+
+_MOST_REMEMBERED = 2000
+
+
+class Hits:
+    """The terms that a field holds. Fields with the same relevant words share one."""
+
+    __slots__ = ("found", "termset", "words")
+
+    def __init__(self, found: list[tuple[TextLocation, Found]]) -> None:
+        self.found = found
+        self.termset = sum(location.term.bit for location, _ in found)
+        self.words = [word for _, own in found for word in own.words]
+
+
+class Field:
+    """A text value that holds some of the query's terms."""
+
+    __slots__ = ("bytes", "characters", "column", "hits", "in_order", "likeness", "termset")
+
+    def __init__(self, column: Column, folded: str, size: int, hits: Hits) -> None:
+        self.column = column
+        self.bytes = size
+        self.characters = 0  # set for the rankings that need it
+        self.hits = hits.found
+        self.termset = hits.termset
+        place = -1
+        for word in hits.words if len(hits.words) > 1 else ():
+            place = folded.find(word, place + 1)
+            if place < 0:
+                break
+        self.in_order = place >= 0 or len(hits.words) < 2  # whether it has the words in the query's order
+        self.likeness = (hits, size, self.in_order)  # fields that agree in this score alike
+
+
+class Matcher:
+    """Finds a query's terms in the values of one column."""
+
+    def __init__(self, column: Column, locations: list[TextLocation]) -> None:
+        self.column = column
+        self._locations = locations
+        patterns = [pattern for location in locations for pattern in location.patterns]
+        self._starts = tuple({start for pattern in patterns for start in pattern.all_starts()})
+        self._has_phrase = any(pattern.phrase for pattern in patterns)
+        self._remembered: dict[tuple[str, ...], Hits] = {}
+
+    def field(self, folded: str, size: int) -> Field | None:
+        starts = self._starts
+        near = [word for word in text.words(folded) if word.startswith(starts)]
+        if not near:
+            return None
+        key = tuple(near)
+        hits = self._remembered.get(key)
+        if hits is None:
+            hits = self._find(folded, near)
+            if not self._has_phrase and len(near) < 10 and len(self._remembered) < _MOST_REMEMBERED:
+                self._remembered[key] = hits
+        return Field(self.column, folded, size, hits) if hits.termset else None
+
+    def _find(self, folded: str, words: list[str]) -> Hits:
+        hits = []
+        for location in self._locations:
+            best = None
+            for pattern in location.patterns:
+                found = pattern.find(folded, words)
+                if found and (best is None or (found.as_typed and not best.as_typed)):
+                    best = found
+            if best:
+                hits.append((location, best))
+        return Hits(hits)
+
+
+class RowWords:
+    """The terms that one row holds, and where."""
+
+    __slots__ = ("non_text", "cost", "fields", "referrers", "termset")
+
+    def __init__(self, fields: list[Field], non_text: list[NameOrValue]) -> None:
+        self.fields = fields
+        self.non_text = non_text
+        self.termset = 0
+        for field in fields:
+            self.termset |= field.termset
+        for location in non_text:
+            self.termset |= location.term.bit
+        self.referrers: int | None = None  # rows that point to it, where they were counted
+        self.cost: float | None = None  # its share of an answer's rank, once the ranking has been asked
+
+
+NOTHING = RowWords([], [])
