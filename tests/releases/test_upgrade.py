@@ -118,7 +118,8 @@ class Backend(Backend):
 """,
     )
     append(f"sql/functions/50_{step}.sql", f"CREATE FUNCTION _kwsearch.{step}() RETURNS int RETURN 1;\n")
-    for path in (f"sql/once/90_{step}.sql", f"sql/upgrades/{old}--{version}.sql"):
+    (tree / f"sql/upgrades/{old}--{version}").mkdir()
+    for path in (f"sql/once/90_{step}.sql", f"sql/upgrades/{old}--{version}/{step}.sql"):
         append(path, f"ALTER TABLE _kwsearch.setting ADD {step} int;\n")
 
 

@@ -26,9 +26,9 @@ def extension_files(root: Path) -> dict[str, str]:
         f"kwsearch--{version}.sql": _script("CREATE EXTENSION kwsearch CASCADE", root / "sql" / "once", functions),
     }
     replaced = re.sub(r"^CREATE FUNCTION", "CREATE OR REPLACE FUNCTION", functions, flags=re.MULTILINE)
-    for step in sorted((root / "sql" / "upgrades").glob("*--*.sql")):
-        tail = replaced if step.stem.endswith(f"--{version}") else ""
-        files[f"kwsearch--{step.name}"] = _script("ALTER EXTENSION kwsearch UPDATE", step, tail)
+    for step in sorted((root / "sql" / "upgrades").glob("*--*")):
+        tail = replaced if step.name.endswith(f"--{version}") else ""
+        files[f"kwsearch--{step.name}.sql"] = _script("ALTER EXTENSION kwsearch UPDATE", step, tail)
     return files
 
 
@@ -39,8 +39,7 @@ def write_extension(root: Path, target: Path) -> None:
 
 
 def _script(command: str, head: Path, tail: str) -> str:
-    start = _concatenate(head) if head.is_dir() else _read(head)
-    return f'\\echo Use "{command}" to load this file. \\quit\n\n{start}\n{tail}'
+    return f'\\echo Use "{command}" to load this file. \\quit\n\n{_concatenate(head)}\n{tail}'
 
 
 def _embed_engine(script: str, plpython: Path) -> str:
@@ -61,7 +60,9 @@ def _python(path: Path) -> str:
 
 
 def _concatenate(folder: Path) -> str:
-    return "\n".join(_read(path) for path in sorted(folder.glob("*.sql")))
+    """As in psql, a line \\ir FILE stands for that file."""
+    script = "\n".join(_read(path) for path in sorted(folder.glob("*.sql")))
+    return re.sub(r"^\\ir (.+)$", lambda line: _read(folder / line[1]), script, flags=re.MULTILINE)
 
 
 def _read(path: Path) -> str:

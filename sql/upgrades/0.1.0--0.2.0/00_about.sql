@@ -1,0 +1,1 @@
+-- From 0.1.0 to 0.2.0. No index is rebuilt, and no setting, link, summary or source is lost.
