@@ -13,7 +13,7 @@ from .columns import choose_searched, make_column
 from .graph import can_join, connect
 from .indexes import INDEXES, add_indexes, finds_words, has_index, has_lookup_index
 from .model import EXCLUDED, Catalog, Link, Relation, Table
-from .secrets import keeps_secret
+from .secrets import is_secret, keeps_secret, mark_secrets
 
 _OPT_IN = {"v": "views", "m": "materialized views", "f": "foreign tables"}
 
@@ -43,6 +43,8 @@ def load_catalog(server: Server, opted_in: frozenset[int]) -> Catalog:
                 table.primary_key = [table.columns[name] for name in wanted]
     keys = [key for key in keys if key[-1] != _MANUAL or _still_joins(key, tables)]
     _mark_foreign_key_columns(keys, tables)
+    for table in tables.values():
+        mark_secrets(table, settings.get(table.oid, {}))
     _spread_secrets(keys, tables, settings)
 
     listed = sorted(tables.values(), key=lambda table: (table.schema, table.name))
@@ -113,6 +115,8 @@ def _relations(
             table.wholly_readable = record["wholly_readable"]
             table.row_security = record["row_security"]
             table.weight = setting.get("weight") or 1.0
+            table.chosen_role = setting.get("role")
+            table.index_under_policy = bool(setting.get("index_under_policy"))
             table.skipped = unreadable.get(oid) or _why_skipped(record, setting.get("searched"), oid in opted_in)
     return tables, relations, roots
 
@@ -220,7 +224,11 @@ def _spread_secrets(keys: list[_Key], tables: dict[int, Table], settings: _Setti
             for name, key_name in zip(names, parent_names) if child in tables else ():
                 column = tables[child].columns.get(name)
                 key = tables[parent].columns.get(key_name) if parent in tables else None
-                secret = key.secret if key else keeps_secret(key_name, settings.get(parent, {}).get(key_name, {}))
+                secret = (
+                    key.secret
+                    if key
+                    else keeps_secret(key_name, settings.get(parent, {}).get(key_name, {}), is_secret(key_name))
+                )
                 if secret and column and not column.secret:
                     column.secret = keeps_secret(name, settings.get(child, {}).get(name, {}), inherited=True)
                     column.shown &= not column.secret

@@ -12,6 +12,7 @@ from .column import Column, Value, collation_of
 from .index import Index
 
 EXCLUDED = "excluded with kw_configure"
+ROLES = ("entity", "lookup", "history")
 
 
 class AccessPath:
@@ -78,6 +79,10 @@ class Table(Relation):
         self.row_security = False
         self.known_by_content = False
         self.weight = 1.0
+        self.chosen_role: str | None = None  # one of ROLES, if kw_configure has set it
+        self.index_under_policy = False  # a superuser lets searches use its index under row security
+        self.secrets: dict[str, str] = {}  # why each secret column is one
+        self.revealed: frozenset[str] = frozenset()  # columns with secret => false, whose documents keep every key
         self.partitions: list[Relation] = []  # those that hold rows
         self.subdivided: list[Relation] = []  # those that are partitioned in turn
         self.columns: dict[str, Column] = {}
@@ -161,6 +166,7 @@ class Catalog:
         self.listed = listed  # skipped tables too
         self.tables = [table for table in listed if not table.skipped]
         self.links = links
+        self.synonyms: list[tuple[str, ...]] = []  # groups of folded words, or of phrases with single spaces
         self.runs_users_code = any(table.runs_users_code for table in self.tables)
         self._by_oid = {table.oid: table for table in listed}
         self._partition_roots = partition_roots

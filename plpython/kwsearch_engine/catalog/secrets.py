@@ -1,40 +1,163 @@
-"""Which columns hold credentials, and so are neither searched nor shown."""
+"""Which columns, and which keys inside documents, hold credentials, and so are neither searched nor shown."""
 
 from __future__ import annotations
 
-from ..base.types import Json
-from .naming import name_parts
+import json
+import re
 
-_SECRETS = (
-    "password",
-    "passwd",
-    "passphrase",
-    "passcode",
-    "passhash",
-    "pwd",
-    "secret",
-    "token",
-    "apikey",
-    "privatekey",
+from ..base.quoting import literal
+from ..base.types import Any, Json
+from .column import Column
+from .model import Table
+
+# The rules read a name as _its_words_, and are written in what Python's and PostgreSQL's expressions have in common.
+_END = "s?[0-9]*_"
+_ANYWHERE = (
+    "pass(word|wd|phrase|code|hash)|pwd|secret(?!ar|ion|ory)|token(?!i[sz])|apikey|privatekey|credential"
+    f"|_pass_(word|phrase|code){_END}"
 )
-# A secretary and a tokenizer are no secrets.
-_INNOCENT = ("secretar", "secretion", "secretory", "tokeniz", "tokenis")
+_WORDS = "pw|psk|jwt|ssn|cvv|cvc|otp|totp|hotp|bearer|pepper_?hash|pw_?hash"
+_KEYS = (
+    "(api|private|priv|access|signing|encryption|decryption|crypto|hmac|session|auth|authentication|master|shared"
+    "|preshared|consumer|activation|reset|webhook|license|licence|recovery|security|stream)_?key"
+)
+_CODES = "(recovery|backup|reset|verification|auth|authorization|security|access|activation|pin|scratch)_?code"
+_OTHERS = (
+    "(mfa|2fa|factor|wallet)_?(seed|key|code)|seed_?phrase|session_?data|(card|cc)_?(number|num|no|pin)"
+    "|creditcard_?number|social_?security_?(number|num|no)|security_?answer"
+    "|pass_?(crypted|encrypted|enc|hashed|hash|digest|temp|key|salt)"
+    "|(db|user|admin|root|login|auth|smtp|imap|mail|ftp|ldap|proxy|api|hashed|encrypted|crypted|old|new|temp)_?pass"
+)
+# These are everyday words elsewhere in a name, as in boarding_pass or salt_content.
+_ALONE = "^_(pass|salt|pin|authorization|cookie)[0-9]*_$|_(hash|user|auth|crypto|key|login)_?salt_|_salt_(hash|value)_"
+_SECRET = f"{_ANYWHERE}|_({_WORDS}|{_KEYS}|{_CODES}|{_OTHERS}){_END}|{_ALONE}"
+# A fact about a secret is none itself: token_count, password_changed_at.
+_FACT = (
+    "_(count|at|on|date|time|timestamp|expires|expiry|expiration|ttl|lifetime|length|size|type|kind|name|label|status"
+    "|policy|required|enabled|changed|updated|attempts|used|usage|limit|algorithm|method|scope|scopes|symbol"
+    "|description|endpoint|last4|last_four)_$|^_(is|has|num|max|min|total|use|require|requires)_"
+    "|_(input|output|prompt|completion)_tokens_$"
+)
+# A number is a count or a key, unless it is plainly the secret itself.
+_SECRET_NUMBER = (
+    f"(password|passcode|pwd|secret|token|_pin|_otp|_ssn|_cvv|_cvc|{_CODES}|(card|cc|security)_?(number|num|no))2?_$"
+)
+_VAULT = f"(password|secret|token|credential|{_KEYS}|{_CODES}|otp_?device|_nonce){_END}$"
+_IN_VAULT = (
+    "^_((hashed|encrypted|raw|plain)_)?(key|value|val|data|hash|digest|code|seed|payload|plaintext|blob)_(hash_)?$"
+)
+_SESSIONS = f"session{_END}(store_)?$"
+_SESSION_STATE = "^_(sess(ion)?_?)?(data|payload|sess)_$"
+_IN_SESSIONS = f"{_SESSION_STATE}|^_(sess(ion)?_?)?(id|sid|key|value|hash)_$"
+
+_NEVER_SECRET = ("boolean", "date", "time", "interval")
+_NUMBERS = ("smallint", "integer", "bigint", "numeric", "real", "double precision")
+_CHANGE_OF_CASE = "([a-z0-9])([A-Z])"
+_SEPARATOR = "[^A-Za-z0-9]+"
+_NAMED = "its name is that of a credential"
 
 
 def is_secret(name: str) -> bool:
-    parts = name_parts(name)
-    joined = "".join(parts)
-    if not any(secret in joined for secret in _SECRETS):
-        return False
-    parts = [part for part in parts if not any(word in part for word in _INNOCENT)]
-    pairs = map("".join, zip(parts, parts[1:]))
-    return any(secret in part for part in parts for secret in _SECRETS) or any(
-        pair.rstrip("0123456789s") in _SECRETS for pair in pairs
-    )
+    """By the name alone. This is the whole rule for a key inside a document."""
+    words = _words(name)
+    return bool(re.search(_SECRET, words)) and not re.search(_FACT, words)
+
+
+def is_secret_sql(name: str) -> str:
+    """The same test, as an immutable SQL condition on an expression of type text."""
+    split = f"regexp_replace({name} COLLATE \"C\", '{_CHANGE_OF_CASE}', E'\\\\1_\\\\2', 'g')"
+    words = f"lower(regexp_replace('_' || {split} || '_', '{_SEPARATOR}', '_', 'g'))"
+    return f"({words} ~ {literal(_SECRET)} AND {words} !~ {literal(_FACT)})"
 
 
 def keeps_secret(name: str, setting: Json, inherited: bool = False) -> bool:
     """`inherited` is for a column that points to a secret, and so holds the same values."""
     if setting.get("secret") is not None:
         return bool(setting["secret"])
-    return (inherited or is_secret(name)) and not setting.get("searched")
+    return inherited and not setting.get("searched")
+
+
+def mark_secrets(table: Table, settings: dict[str, Json]) -> None:
+    table.revealed = frozenset(name for name, setting in settings.items() if setting.get("secret") is False)
+    for column in table.columns.values():
+        setting = settings.get(column.name, {})
+        if setting.get("secret"):
+            hide(table, column, "marked with kw_configure")
+        elif setting.get("secret") is None and not setting.get("searched") and (reason := _why_secret(table, column)):
+            hide(table, column, reason)
+
+
+def hide(table: Table, column: Column, reason: str) -> None:
+    column.secret, column.shown = True, False
+    table.secrets[column.name] = reason
+
+
+def without_secrets(table: Table, row_json: str) -> str:
+    """A row, as the text of a JSON object of its columns, less the secret members of the documents in it."""
+    if row_json.count("{") < 2:
+        return row_json
+    members = _parse(row_json)
+    kept = _Object((name, value if name in table.revealed else _cleaned(value)) for name, value in members)
+    return row_json if kept == members else _written(kept)
+
+
+def document_without_secrets(document_json: str) -> str:
+    document = _parse(document_json)
+    kept = _cleaned(document)
+    return document_json if kept == document else _written(kept)
+
+
+def _why_secret(table: Table, column: Column) -> str | None:
+    if column.labels or column.type_name.startswith(_NEVER_SECRET):
+        return None
+    words = _words(column.name)
+    if column.type_name in _NUMBERS:
+        return _NAMED if re.search(_SECRET_NUMBER, words) and is_secret(column.name) else None
+    if is_secret(column.name):
+        return _NAMED
+    if column.declared_type == "chkpass" or is_secret(column.declared_type):
+        return f"its type, {column.declared_type}, is that of a credential"
+    if re.search(_IN_VAULT, words) and re.search(_VAULT, _words(table.name)):
+        return "it holds the values of a table of credentials"
+    if re.search(_IN_SESSIONS, words) and _holds_logins(table):
+        return "it holds the keys or the state of login sessions"
+    return None
+
+
+def _holds_logins(table: Table) -> bool:
+    """The sessions of a conference or a parliament neither expire nor keep state."""
+    return bool(re.search(_SESSIONS, _words(table.name))) and any(
+        re.search(f"{_SESSION_STATE}|expir|_user_?agent_", _words(name)) for name in table.all_column_names
+    )
+
+
+def _words(name: str) -> str:
+    if not name.islower():
+        name = re.sub(_CHANGE_OF_CASE, r"\1_\2", name)
+    return re.sub(_SEPARATOR, "_", f"_{name}_").lower()
+
+
+class _Object(tuple[tuple[str, Any], ...]):
+    """The members of a JSON object, in order and with any duplicates."""
+
+
+class _Number(str):
+    """A JSON number as it was written, so that it keeps every digit."""
+
+
+def _parse(text: str) -> Any:
+    return json.loads(text, object_pairs_hook=_Object, parse_int=_Number, parse_float=_Number)
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, _Object):
+        return _Object((key, _cleaned(member)) for key, member in value if not is_secret(key))
+    return list(map(_cleaned, value)) if isinstance(value, list) else value
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, _Object):
+        return "{" + ", ".join(f"{_written(key)}: {_written(member)}" for key, member in value) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_written, value))}]"
+    return value if isinstance(value, _Number) else json.dumps(value, ensure_ascii=False)
