@@ -83,14 +83,6 @@ BEGIN
 END
 $$;
 
--- A scan tests the clock on each row and calls this once it is late: the only way to end a running statement.
-CREATE FUNCTION _kwsearch.out_of_time() RETURNS boolean
-LANGUAGE plpgsql VOLATILE COST 1 SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    RAISE USING ERRCODE = 'KW001', MESSAGE = 'the time limit of a keyword search ran out';
-END
-$$;
-
 -- EXPLAIN is refused inside a STABLE function.
 CREATE FUNCTION _kwsearch.estimate_rows(statement text) RETURNS float8
 LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$

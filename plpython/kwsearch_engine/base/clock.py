@@ -45,7 +45,7 @@ class Clock:
         self._deadline = self._started + self._limit * share + extra_seconds
         self._next_stop = min(self._next_stop, self._deadline)
         self._give_up_at, self._is_hopeless = _NEVER, bool
-        self._server.deadline = time.time() + self._deadline - now()
+        self._server.deadline = time.monotonic() + self._deadline - now()
 
     def give_up_early(self, share: float, is_hopeless: Callable[[], bool]) -> None:
         """Until the deadline is next moved, let it fall at this share if the work is hopeless by then."""

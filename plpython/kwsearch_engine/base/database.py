@@ -23,6 +23,12 @@ class Cursor(Protocol):
 class Database(Protocol):
     """One connection. Every method raises ServerError for an error of the server's."""
 
+    # Whether the schema _kwsearch is there, with this version's tables and its functions in SQL and PL/pgSQL.
+    has_schema: bool
+
+    def server_time(self, moment: float) -> float:
+        """What the server's clock shows, in seconds since 1970, at this moment of time.monotonic()."""
+
     def execute(self, statements: Sequence[Statement]) -> list[Records]:
         """Run statements that do not depend on each other's results, and keep their plans."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 
 from .database import Cursor, Records, Statement
@@ -16,10 +17,15 @@ _PLAN_OVERHEAD_CHARACTERS = 300
 class PlpyDatabase:
     """The backend that the engine runs in. It checks privileges each time that a kept plan runs."""
 
+    has_schema = True
+
     def __init__(self, plpy: Any) -> None:
         self._plpy = plpy
         self._plans: dict[tuple[str, ...], Any] = {}  # the least recently used first
         self._characters = 0
+
+    def server_time(self, moment: float) -> float:
+        return time.time() + moment - time.monotonic()
 
     def execute(self, statements: Sequence[Statement]) -> list[Records]:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Callable, Iterable, Iterator
 
@@ -11,8 +12,10 @@ from .quoting import Parameters
 from .session import Session
 from .types import P, T
 
-# A condition that ends its statement once the deadline in $1 has passed.
-IN_TIME = "(clock_timestamp() < to_timestamp($1) OR _kwsearch.out_of_time())"
+# A condition that ends its statement once the deadline in $1 has passed. Plain SQL cannot raise an error, so it sets
+# a parameter that does not exist. The message quotes that name in every language.
+_LATE = "the time limit of a keyword search ran out"
+IN_TIME = f"(clock_timestamp() < to_timestamp($1) OR set_config('{_LATE}', '', true) IS NOT NULL)"
 
 
 class GiveWay(Exception):
@@ -25,13 +28,18 @@ class Server:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.database = session.database
-        self.deadline = float("inf")  # seconds since 1970, for IN_TIME
+        self.deadline = float("inf")  # by time.monotonic(), for IN_TIME
         self.statements = 0
         self.started = time.monotonic()
         self.attempts = 0  # at this call, before the present one
         self.on_lock: Callable[[], Exception] | None = None  # what a lock timeout means, if not an error
         self.undoes = False  # the call can be undone and tried again
         self.unreadable: dict[int, str] = {}  # tables that failed an earlier attempt, and why
+
+    @property
+    def has_schema(self) -> bool:
+        """Whether a statement may name anything in _kwsearch. A client may search a database that lacks it."""
+        return self.database.has_schema
 
     def run(self, sql: str, parameters: Parameters | None = None) -> Records:
         """Run a statement, and keep its plan."""
@@ -58,6 +66,17 @@ class Server:
             yield rows
             size = min(size * 4, most)
 
+    def estimate_rows(self, sql: str) -> float:
+        """How many rows the planner expects of a statement that has no parameters."""
+        if not self.has_schema:
+            return float(
+                json.loads(self.run_once(f"EXPLAIN (FORMAT JSON) {sql}")[0]["QUERY PLAN"])[0]["Plan"]["Plan Rows"]
+            )
+        parameters = Parameters()
+        return float(
+            self.run(f"SELECT _kwsearch.estimate_rows({parameters.add(sql, 'text')}) AS rows", parameters)[0]["rows"]
+        )
+
     def and_undo(self, work: Callable[[], T]) -> T:
         return self.database.and_undo(work)
 
@@ -69,15 +88,16 @@ class Server:
 
     def _statement(self, sql: str, parameters: Parameters | None) -> Statement:
         self.statements += 1
+        deadline = self.database.server_time(self.deadline)
         if parameters is None:
-            return sql, ["float8"], [self.deadline]
-        return sql, ["float8", *parameters.types], [self.deadline, *parameters.values]
+            return sql, ["float8"], [deadline]
+        return sql, ["float8", *parameters.types], [deadline, *parameters.values]
 
     def _call(self, function: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T:
         try:
             return function(*arguments, **named)
         except ServerError as error:
-            if error.sqlstate == "KW001":
+            if error.sqlstate == "42704" and _LATE in error.message:
                 raise OutOfTime from None
             if error.sqlstate == "55P03" and self.on_lock:
                 raise self.on_lock() from None

@@ -1,0 +1,1 @@
+DROP FUNCTION _kwsearch.out_of_time();
