@@ -93,7 +93,7 @@ def test_a_closed_folder_gets_a_command_that_works(installation, open_dir):
     shutil.copy(ROOT / "extension.control", source)
     give_to_owner(source, *source.rglob("*"))
     installation.extension_dir.chmod(0o555)
-    variables = [f"PYTHONPATH={source / 'cli'}", f"PG_CONFIG={installation.pg_config}"]
+    variables = [f"PYTHONPATH={source / 'client'}", f"PG_CONFIG={installation.pg_config}"]
     done = run(*as_owner("env", *variables, "python3", "-m", "kwsearch.cli", "install"))
     installation.extension_dir.chmod(0o755)
     assert done.returncode == 3

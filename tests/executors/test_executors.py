@@ -13,23 +13,29 @@ ALGORITHMS = {"default": MONOTONE, "discover2": MONOTONE, "spark": ["skyline_swe
 @pytest.mark.parametrize("ranking", ALGORITHMS)
 @pytest.mark.parametrize("seed", range(9))
 def test_all_algorithms_agree_with_naive(db, seed, ranking):
-    data = RandomDatabase(db, seed + 600, rows=(5, 9))
+    data = RandomDatabase(db, seed + 610, rows=(7, 11), words_in_a_text=(0, 1, 1, 1, 1, 2))
     db.execute("SELECT kw_index()")
     if seed % 2:
         shrink_limits(db, RARE=1, _FIRST_BATCH=1, _FIRST_PAGE=2)
     generator = ["match", "match", "matcngen", "discover"][seed % 4]
+
+    def top(query, semantics, algorithm, k):
+        options = {"ranking": ranking, "algorithm": algorithm, "generator": generator}
+        answers = search(db, query, k=k, semantics=semantics, max_size=4, timeout_ms=0, options=options)
+        return [(tags(answer), answer.score) for answer in answers]
+
     for semantics in ("all", "any", "auto"):
-        query = " ".join(data.query(2, 3))
-
-        def top(algorithm, k, query=query, semantics=semantics):
-            options = {"ranking": ranking, "algorithm": algorithm, "generator": generator}
-            answers = search(db, query, k=k, semantics=semantics, max_size=4, timeout_ms=0, options=options)
-            return [(tags(answer), answer.score) for answer in answers]
-
-        whole = top("naive", 10_000)
+        # Agreement says little unless there is a join to run and an answer to leave out.
+        for _ in range(50):
+            query = " ".join(data.query(2, 3))
+            whole = top(query, semantics, "naive", 10_000)
+            if len(whole) > 1 and any(len(rows) > 1 for rows, _ in whole):
+                break
+        else:
+            pytest.fail(f"no query has joined answers under {semantics}")
         for algorithm in ALGORITHMS[ranking]:
             for k in (1, 6):
-                assert top(algorithm, k) == whole[:k], (algorithm, k, query, semantics)
+                assert top(query, semantics, algorithm, k) == whole[:k], (algorithm, k, query, semantics)
 
 
 @pytest.mark.parametrize("algorithm", ["global_pipelined", "sparse", "single_pipelined", "hybrid"])
