@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..base.quoting import Parameters
 from ..catalog.graph import planner_rows
 from ..networks.shape import CandidateNetwork, Shape
 from ..tuplesets.tupleset import INFINITY
@@ -40,7 +39,4 @@ def _estimate(job: Job, network: CandidateNetwork) -> float:
 def _join_size(job: Job, shape: Shape) -> float:
     if shape.size == 1:
         return planner_rows(shape.tables[0])
-    parameters = Parameters()
-    statement = parameters.add(f"SELECT FROM {shape.joined(lambda node: f't{node}')}", "text")
-    rows: float = job.context.server.run(f"SELECT _kwsearch.estimate_rows({statement}) AS rows", parameters)[0]["rows"]
-    return rows
+    return job.context.server.estimate_rows(f"SELECT FROM {shape.joined(lambda node: f't{node}')}")

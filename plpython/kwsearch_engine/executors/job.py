@@ -43,6 +43,7 @@ class Job:
         finally:
             self.making_ms += (perf_counter() - started) * 1000
         self.lost_networks = earlier
+        networks = [network for network in networks if self.prober.narrowing.allows(network.shape)]
         if self.goal.target:
             networks = [network for network in networks if self.goal.leads_directly(network.shape)]
         self.made += len(networks)

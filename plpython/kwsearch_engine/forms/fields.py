@@ -12,7 +12,7 @@ from ..catalog.context import Context
 from ..networks.shape import Shape
 from ..probes.hops import Frontier
 from ..query.ranges import parse_limits, range_condition
-from ..query.terms import Alternative, Query, Term, read_terms
+from ..query.terms import Alternative, Term, distinct, read_terms
 from ..tuplesets.census import count_locations
 from ..tuplesets.locations import RARE, Location, NameOrValue, Patterns, uses_gin
 from ..tuplesets.reader import Reader
@@ -100,7 +100,7 @@ class Filling:
         own = self._terms.setdefault(field.node, [])
         locations: list[Location | None] = []
         terms = [Term([Alternative(text, [])])] if test else read_terms(text, context.catalog, context.lexicon)
-        for term in Query(terms, context.catalog, context.lexicon).terms:
+        for term in dict.fromkeys(distinct(terms).values()):
             if term.stop:
                 continue
             term.bit = 1 << len(own)

@@ -14,6 +14,7 @@ from ..tuplesets.matching import MatchingRows
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from .hops import Frontier, Hops
 from .joins import Join, Known, TooCostly
+from .narrowing import Narrowing
 from .top_k import Answer, TopK
 from .trees import lightest_trees
 
@@ -41,9 +42,11 @@ class Prober:
         ranking: Ranking,
         tuple_sets: list[TupleSet],
         required: int,
+        narrowing: Narrowing,
         conditions: NodeConditions | None,
     ) -> None:
         self.ranking = ranking
+        self.narrowing = narrowing
         self.probes = 0
         self._check = context.clock.check
         self._matching = matching
@@ -123,6 +126,7 @@ class Prober:
         spoiled: set[tuple[int, Row]],
     ) -> None:
         shape, query = network.shape, self._matching.query
+        trees = self.narrowing.keep(shape, trees)
         readers = [self._matching.reader(table) for table in shape.tables]
         for table, reader in dict(zip(shape.tables, readers)).items():
             rows = {tree[node] for node, other in enumerate(shape.tables) if other is table for tree in trees}

@@ -27,12 +27,17 @@ def parse(query: str) -> list[Item]:
         query = re.sub(r": +(?=[<>]=?\S)", ":", query)
     pieces = re.findall(_PIECE, query) if '"' in query else query.split()
     items: list[Item] = []
-    after_or = False
+    after_or = after_not = False
     for place, piece in enumerate(pieces):
         if piece == "OR" and items and place + 1 < len(pieces):
             after_or = True
             continue
+        # In a text that is all capitals, they mark nothing.
+        if piece == "NOT" and place + 1 < len(pieces) and not query.isupper():
+            after_not = True
+            continue
         items.append(_item(piece))
+        items[-1].excluded, after_not = items[-1].excluded or after_not, False
         items[-1].after_or, after_or = after_or, False
     return items
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from ..base.errors import LimitExceeded
 from ..catalog.column import Column
 from ..catalog.model import Catalog, Table
@@ -29,6 +27,7 @@ class Alternative:
         self.phrase = False
         self.scope: frozenset[Column] | None = None
         self.ranges: dict[Column, Limits] = {}
+        self.keys: dict[Column, list[str]] = {}  # foreign keys of text that hold it by being one of these
 
     @property
     def plain(self) -> bool:
@@ -39,14 +38,19 @@ class Alternative:
 
 
 class Term:
-    """One thing that an answer should hold, or must not."""
+    """One thing that an answer should hold, or must not. Or another reading of some such terms, at a price."""
 
     def __init__(self, alternatives: list[Alternative], excluded: bool = False) -> None:
         self.alternatives = alternatives
         self.excluded = excluded
         self.stop = False
         self.anchor: Table | None = None  # set on the term that kw_find adds, which all rows of a table hold
-        self.bit = 0
+        self.bit = 0  # of another reading: the bits of all that it stands for
+        self.typed = ""  # with its capitals and punctuation
+        self.group: list[Term] = []  # the terms that must be in one row with it, itself included
+        self.stands_for: list[Term] = []
+        self.how = ""  # what kind of other reading it is
+        self.price = 0.0
 
     @property
     def shown(self) -> str:
@@ -63,45 +67,8 @@ class Term:
         return first.chunks[0] if len(self.alternatives) == 1 and first.plain else None
 
 
-class Query:
-    """The terms of a search, each once. `repairs` has what took the place of a typed term."""
-
-    def __init__(
-        self, terms: list[Term], catalog: Catalog, lexicon: Lexicon, repairs: Sequence[tuple[Term, list[Term]]] = ()
-    ) -> None:
-        self.repairs = repairs
-        self.terms: list[Term] = []
-        seen = []
-        for term in terms:
-            signature = (term.excluded, [alternative.signature() for alternative in term.alternatives])
-            if signature not in seen:
-                seen.append(signature)
-                term.bit = 1 << len(self.terms)
-                self.terms.append(term)
-        _mark_stop_words([term for term in self.terms if not (term.excluded or term.anchor)], catalog, lexicon)
-        self.excluded = sum(term.bit for term in self.terms if term.excluded)
-        self.stop = sum(term.bit for term in self.terms if term.stop)
-        self.anchor = sum(term.bit for term in self.terms if term.anchor)
-        # The terms that can justify a leaf.
-        self.content = sum(term.bit for term in self.terms) & ~self.excluded & ~self.stop
-
-    def of(self, termset: int) -> list[Term]:
-        return [term for term in self.terms if term.bit & termset]
-
-    def show(self, termset: int) -> str:
-        return " ".join(term.shown for term in self.terms if term.bit & termset and not term.anchor)
-
-
-def read_query(typed: str, catalog: Catalog, lexicon: Lexicon, target: Table | None = None) -> Query:
-    """With a target, one more term asks for a row of that table."""
-    terms = read_terms(typed, catalog, lexicon)
-    if target:
-        terms.append(Term([Alternative("", [])]))
-        terms[-1].anchor = target
-    return Query(terms, catalog, lexicon)
-
-
 def read_terms(query: str, catalog: Catalog, lexicon: Lexicon) -> list[Term]:
+    """As typed, in order and with repeats."""
     if len(query) > MOST_CHARACTERS:
         raise LimitExceeded(
             f"the query has {len(query)} characters, and the limit is {MOST_CHARACTERS}", "Use fewer words."
@@ -116,11 +83,19 @@ def read_terms(query: str, catalog: Catalog, lexicon: Lexicon) -> list[Term]:
                 terms[-1].alternatives.append(alternative)
             else:
                 terms.append(Term([alternative], item.excluded))
+                terms[-1].typed = item.text
             joins = False
     words = sum(len(alternative.chunks) or 1 for term in terms for alternative in term.alternatives)
     if words > MOST_WORDS:
         raise LimitExceeded(f"the query has {words} words, and the limit is {MOST_WORDS}", "Use fewer words.")
+    _mark_stop_words([term for term in terms if not term.excluded], catalog, lexicon)
     return terms
+
+
+def distinct(terms: list[Term]) -> dict[Term, Term]:
+    """For each term, the first that says the same."""
+    signatures = [(term.excluded, [own.signature() for own in term.alternatives]) for term in terms]
+    return {term: terms[signatures.index(signature)] for term, signature in zip(terms, signatures)}
 
 
 def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon: Lexicon) -> list[Alternative]:

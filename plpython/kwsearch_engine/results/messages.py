@@ -35,8 +35,9 @@ def changes(outcome: Outcome) -> list[str]:
         return []
     query = outcome.query
     lines = [
-        f'no row holds "{term.written}"; searched for "{" ".join(new.written for new in instead)}" instead'
-        for term, instead in outcome.query.repairs
+        f'no row holds "{term.written}"; searched for "{other.written}" instead'
+        for other in query.others
+        for term in other.stands_for
     ]
     if outcome.ranked:
         if dropped := query.content & ~outcome.prepared.terms:

@@ -91,6 +91,7 @@ class Planner:
             prepared.ranking,
             prepared.graph.tuple_sets,
             required,
+            prepared.narrowing,
             confinement.conditions,
         )
         may_lack = 0 if request.semantics == "all" else confinement.may_lack

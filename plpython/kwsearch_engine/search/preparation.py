@@ -6,7 +6,9 @@ from ..catalog.context import Context
 from ..catalog.model import Table
 from ..networks.generator import TupleSetGraph
 from ..networks.paths import SchemaGraph
-from ..query.terms import Query, read_query
+from ..probes.narrowing import Narrowing
+from ..query.query import Query
+from ..query.reading import read_query
 from ..ranking.base import Ranking
 from ..tuplesets.census import take_census
 from ..tuplesets.grouping import make_tuple_sets
@@ -25,12 +27,19 @@ class Prepared:
     """A query with its tuple-sets, ready to be joined."""
 
     def __init__(
-        self, context: Context, request: Request, rows: MatchingRows, ranking: Ranking, tuple_sets: list[TupleSet]
+        self,
+        context: Context,
+        request: Request,
+        rows: MatchingRows,
+        ranking: Ranking,
+        tuple_sets: list[TupleSet],
+        narrowing: Narrowing,
     ) -> None:
         self.context = context
         self.request = request
         self.query = rows.query
         self.rows = rows
+        self.narrowing = narrowing
         self.ranking = ranking
         self.terms = ranking.terms  # those that an answer should hold; none if there can be no answer
         self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context.clock.check)
@@ -41,7 +50,8 @@ def prepare(context: Context, request: Request, target: Table | None = None, for
     """Unless it is `for_answers`, every row counts as of average standing."""
     clock, ranking_type = context.clock, ranking_class(request.options["ranking"])
     clock.lap("catalog")
-    query = read_query(request.query, context.catalog, context.lexicon, target)
+    narrowing = Narrowing(context, request.query)
+    query = read_query(narrowing.words, context, target)
     clock.lap("words")
     rows = _repaired(context, request, _find_rows(context, request, query))
     clock.allow(_GROUPING * request.searching_share)
@@ -50,7 +60,7 @@ def prepare(context: Context, request: Request, target: Table | None = None, for
     tuple_sets = make_tuple_sets(context, rows, ranking, with_referrers) if ranking.terms else []
     clock.allow(request.searching_share)
     clock.lap("tuple-sets")
-    return Prepared(context, request, rows, ranking, tuple_sets)
+    return Prepared(context, request, rows, ranking, tuple_sets, narrowing)
 
 
 def _find_rows(context: Context, request: Request, query: Query) -> MatchingRows:
@@ -66,10 +76,10 @@ def _repaired(context: Context, request: Request, rows: MatchingRows) -> Matchin
     query = rows.query
     lost = query.content & ~rows.held & ~query.anchor
     if lost and request.semantics == "auto" and not context.clock.timed_out:
-        from ..tuplesets.typos import repair_query
+        from .guesses import with_guesses
 
         with context.clock:
-            query = repair_query(context, query, lost)
+            query = with_guesses(context, query, lost)
     return rows if query is rows.query else _find_rows(context, request, query)
 
 

@@ -9,8 +9,8 @@ from ..base.server import IN_TIME
 from ..catalog.column import Column
 from ..catalog.context import Context
 from ..catalog.model import Table
-from ..query.names import Names
-from ..query.terms import Query, Term
+from ..query.query import Query
+from ..query.terms import Term
 from .locations import RARE, Location, NameOrValue, Patterns, TextLocation, tsquery
 from .non_text import non_text_locations
 
@@ -80,7 +80,7 @@ def take_census(context: Context, query: Query) -> Census:
 
 def _locations(context: Context, query: Query) -> Iterator[Location]:
     layout, patterns = Layout.of(context), Patterns(context.lexicon)
-    terms = [term for term in query.terms if not term.anchor]
+    terms = [term for term in query.readings if not term.anchor]
 
     def locations(columns: list[tuple[Table, Column]], terms: list[Term]) -> list[Location]:
         return [
@@ -95,7 +95,7 @@ def _locations(context: Context, query: Query) -> Iterator[Location]:
     singly = locations(layout.enums, terms)
     if scoped := [term for term in terms if _is_scoped(term)]:
         singly += locations([pair for group in layout.groups for pair in group.columns], scoped)
-    for location in non_text_locations(query, context.tables, Names.of(context.catalog, context.lexicon)):
+    for location in non_text_locations(query, context.tables):
         if location.universal:
             location.count = RARE + 1
             yield location

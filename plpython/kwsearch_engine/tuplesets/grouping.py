@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations, product
+from operator import or_
 
 from ..base.types import Protocol, Row
 from ..catalog.context import Context
 from ..catalog.model import Table
-from ..query.terms import Query
+from ..query.query import Query
 from .cursors import Branch
 from .locations import RARE, Location, uses_gin
 from .matching import MatchingRows, Unread
@@ -41,7 +42,7 @@ def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_
             if with_referrers:
                 _count_referrers(context, query, reader)
             branches: dict[int, list[Branch]] = {}
-            for termset, branch in _branches(context, reader, rows.unread.get(table, Unread([], 0)), costs):
+            for termset, branch in _branches(context, query, reader, rows.unread.get(table, Unread([], 0)), costs):
                 branches.setdefault(termset, []).append(branch)
             by_termset: dict[int, dict[Row, float]] = {termset: {} for termset in branches}
             try:
@@ -70,7 +71,9 @@ def _sift(query: Query, reader: Reader, costs: RowCosts, termset: int, rows: lis
     return found
 
 
-def _branches(context: Context, reader: Reader, unread: Unread, costs: RowCosts) -> Iterator[tuple[int, Branch]]:
+def _branches(
+    context: Context, query: Query, reader: Reader, unread: Unread, costs: RowCosts
+) -> Iterator[tuple[int, Branch]]:
     optional = [own for own in unread.locations if own.term.stop]
     locations = [own for own in unread.locations if not own.term.stop]
     if not locations or any(own.term.excluded and own.universal for own in locations):
@@ -78,15 +81,17 @@ def _branches(context: Context, reader: Reader, unread: Unread, costs: RowCosts)
     choices: dict[int, list[Location | None]] = {}
     for location in locations:
         if not location.term.excluded:
-            choices.setdefault(location.term.bit, []).append(location)
+            choices.setdefault(location.term.bit & -location.term.bit, []).append(location)
     for own in choices.values():
         if not any(location and location.universal for location in own):
             own.append(None)
     skipped = set(reader.known)
     for held in _assignments(list(choices.values()), unread.most_in_text):
         context.clock.check()
-        if termset := sum(location.term.bit for location in held):
-            absent = [location for location in locations if not location.term.bit & termset]
+        holds = reduce(or_, (location.term.bit for location in held), 0)
+        if (termset := holds & query.content) and all(holds & group in (0, group) for group in query.groups):
+            # A row may have part of a group, which counts for nothing.
+            absent = [own for own in locations if own.term.bit & ~holds & ~query.stop and not own.term.group]
             shortest, bound = costs.unread_bound(reader.table, held, optional)
             yield termset, Branch(context, reader.table, held, absent, skipped, shortest, bound)
 

@@ -7,7 +7,7 @@ from math import prod
 
 from ..catalog.context import Context
 from ..catalog.model import Table
-from ..query.terms import Query
+from ..query.query import Query
 from .census import Census
 from .conditions import any_of, may_hold_any, two_of
 from .locations import RARE, Location, TextLocation, uses_gin
@@ -45,7 +45,9 @@ class MatchingRows:
         self._context = context
 
     def reader(self, table: Table) -> Reader:
-        return self.readers.get(table) or Reader(self._context, table, [], False)
+        if table not in self.readers:
+            self.readers[table] = Reader(self._context, table, [], False, self.query.row_tests(table))
+        return self.readers[table]
 
     def rows_holding(self, bit: int) -> int:
         """A count that stops at a few dozen for each column. A phrase or a prefix counts as rare."""
@@ -55,7 +57,10 @@ class MatchingRows:
 
 def read_rows(context: Context, query: Query, census: Census, every_row: bool) -> MatchingRows:
     """Small tables go first, in case the time runs out."""
-    readers = {table: Reader(context, table, locations, every_row) for table, locations in census.items()}
+    readers = {
+        table: Reader(context, table, locations, every_row, query.row_tests(table), query.groups)
+        for table, locations in census.items()
+    }
     unread = {}
     with context.clock:
         for table in sorted(census, key=lambda table: table.scanned * table.estimated_rows):
@@ -95,10 +100,10 @@ def _read_table(reader: Reader, every_row: bool) -> Unread:
         if len({own.term for own in wanted}) > 1:
             reader.read_where(lambda parameters: two_of(wanted, parameters))
         most_in_text = 1
-    reader.knows_all = not (unread or common or optional)
+    reader.knows_all = not (unread or common or optional or reader.tests)
     return Unread(unread + common + optional, most_in_text)
 
 
 def _branch_count(locations: list[Location]) -> int:
-    choices = Counter(own.term for own in locations if not own.term.excluded and not own.universal)
+    choices = Counter(own.term.bit & -own.term.bit for own in locations if not own.term.excluded and not own.universal)
     return prod(1 + count for count in choices.values())

@@ -7,37 +7,23 @@ from collections.abc import Iterator
 
 from ..catalog.column import Column
 from ..catalog.model import Table
-from ..query.names import Names
+from ..query.query import Query
 from ..query.ranges import UUID, Limits, range_condition
-from ..query.terms import Alternative, Query, Term
+from ..query.terms import Alternative, Term
 from .locations import Condition, NameOrValue
 
 
-def non_text_locations(query: Query, tables: list[Table], names: Names) -> list[NameOrValue]:
-    allowed = set(tables)
-    plain = {
-        alternative: _letters(alternative.chunks[0])
-        for term in query.terms
-        for alternative in term.alternatives
-        if alternative.plain
-    }
-    non_text: list[NameOrValue] = []
-    for term in query.terms:
+def non_text_locations(query: Query, tables: list[Table]) -> list[NameOrValue]:
+    found: list[NameOrValue] = []
+    for term in query.readings:
         if term.anchor:
-            non_text.append(NameOrValue(term, term.anchor, None, term.alternatives[0], "table", None))
-        if term.stop or term.anchor:
-            continue
-        for alternative in term.alternatives:
-            non_text += _values(term, alternative, tables)
-            if alternative not in plain:
-                continue
-            for named, whole in names.named_by(plain[alternative], list(plain.values())):
-                column = named.column
-                if named.table in allowed and not (column and column.in_foreign_key):
-                    how = "part" if not whole else "column" if column else "table"
-                    test = _is_filled(column) if column and not column.not_null else None
-                    non_text.append(NameOrValue(term, named.table, column, alternative, how, test))
-    return non_text
+            found.append(NameOrValue(term, term.anchor, None, term.alternatives[0], "table", None))
+        elif not term.stop:
+            found += [location for own in term.alternatives for location in _values(term, own, tables)]
+    for name in () if query.priced else query.names:
+        test = _passes(name.test) if name.test else None
+        found.append(NameOrValue(name.term, name.table, name.column, Alternative(name.shown, []), name.how, test))
+    return found
 
 
 def _values(term: Term, alternative: Alternative, tables: list[Table]) -> Iterator[NameOrValue]:
@@ -47,7 +33,7 @@ def _values(term: Term, alternative: Alternative, tables: list[Table]) -> Iterat
         kinds = ("integer", "year")
     elif len(word) >= 32 and re.fullmatch(UUID, word):
         kinds = ("uuid",)
-    if not kinds and not alternative.ranges:
+    if not (kinds or alternative.ranges or alternative.keys):
         return
     for table in tables:
         for column in table.columns.values():
@@ -55,17 +41,20 @@ def _values(term: Term, alternative: Alternative, tables: list[Table]) -> Iterat
                 yield NameOrValue(
                     term, table, column, alternative, "value", _is_within(column, alternative.ranges[column])
                 )
+            elif column in alternative.keys:
+                test = _is_one_of(column, alternative.keys[column])
+                yield NameOrValue(term, table, column, alternative, "value", test)
             elif column.kind in kinds and (alternative.scope is None or column in alternative.scope):
                 how = "key" if column.kind == "integer" else "value"
                 yield NameOrValue(term, table, column, alternative, how, _equals(column, word))
 
 
-def _letters(chunk: str) -> str:
-    return chunk if chunk.isalnum() else "".join(filter(str.isalnum, chunk))
+def _passes(test: str) -> Condition:
+    return lambda _: test
 
 
-def _is_filled(column: Column) -> Condition:
-    return lambda _: f"{column.sql} IS DISTINCT FROM NULL"
+def _is_one_of(column: Column, keys: list[str]) -> Condition:
+    return lambda parameters: f"{column.sql}::text = ANY ({parameters.add(keys, 'text[]')})"
 
 
 def _is_within(column: Column, limits: Limits) -> Condition:

@@ -19,11 +19,21 @@ _ROWS_PER_LOOKUP = 512
 class Reader:
     """The rows of one table that have been read, and the means to read more."""
 
-    def __init__(self, context: Context, table: Table, locations: list[Location], characters: bool) -> None:
+    def __init__(
+        self,
+        context: Context,
+        table: Table,
+        locations: list[Location],
+        characters: bool,
+        tests: Sequence[str] = (),
+        groups: Sequence[int] = (),
+    ) -> None:
         self.table = table
         self.locations = locations
         self.known: dict[Row, RowWords] = {}
-        self.knows_all = not locations  # every row that holds a term is in `known`
+        self.knows_all = not (locations or tests)  # a row that is not in `known` holds no term and passes no test
+        self.tests = tests
+        self._groups = groups
         self._context = context
         self._characters = characters
         texts: dict[Column, list[TextLocation]] = {}
@@ -68,6 +78,7 @@ class Reader:
         for place, location in enumerate(self._non_text):
             if not location.universal:
                 selected.append(f"{location.condition(parameters)} AS a{place}")
+        selected += [f"{test} AS p{place}" for place, test in enumerate(self.tests)]
         return ", ".join(selected)
 
     def _take(self, records: Sequence[Json], keep_all: bool) -> None:
@@ -87,7 +98,8 @@ class Reader:
             non_text = self._non_text and [
                 location for place, location in enumerate(self._non_text) if location.universal or record[f"a{place}"]
             ]
-            if fields or non_text:
-                known[row] = RowWords(fields, non_text)
+            passed = sum(1 << place for place in range(len(self.tests)) if record[f"p{place}"]) if self.tests else 0
+            if fields or non_text or (keep_all and passed):
+                known[row] = RowWords(fields, non_text, passed, self._groups)
             elif keep_all:
                 known[row] = NOTHING

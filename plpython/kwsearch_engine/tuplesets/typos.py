@@ -1,4 +1,4 @@
-"""Repairs a word that no row holds. There is no vocabulary: the indexes are asked for all its one-edit variants."""
+"""Finds the words that a typo may stand for. There is no vocabulary: the indexes are asked for all its variants."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from ..catalog.column import Column
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..query.pattern import scan_filter
-from ..query.repairs import misspellings, pieces_of, repairable_word
-from ..query.terms import MOST_WORDS, Alternative, Query, Term
+from ..query.repairs import misspellings
 from ..text import words as text
 from ..text.lexicon import shared_start
 from .census import Layout
@@ -20,36 +19,7 @@ from .locations import matches
 _MOST_CORRECTIONS = 4
 
 
-def repair_query(context: Context, query: Query, lost: int) -> Query:
-    """The query with its lost terms repaired where that is possible. The same one if none is."""
-    repaired: list[Term] = []
-    repairs = []
-    for place, term in enumerate(query.terms, 1):
-        instead = _repair(context, term) if term.bit & lost else []
-        if instead and len(repaired) + len(instead) + len(query.terms[place:]) <= MOST_WORDS:
-            repairs.append((term, instead))
-            repaired += instead
-        else:
-            repaired.append(term)
-    return Query(repaired, context.catalog, context.lexicon, repairs) if repairs else query
-
-
-def _repair(context: Context, term: Term) -> list[Term]:
-    """What to search for instead: the words of a compound one by one, or the corrections of a typo."""
-    first, word = term.alternatives[0], repairable_word(term)
-    if pieces := pieces_of(word):
-        return [Term([_like(first, piece)]) for piece in pieces]
-    corrections = _corrections(context, word, first.scope) if misspellings(word) else []
-    return [Term([_like(first, correction) for correction in corrections])] if corrections else []
-
-
-def _like(alternative: Alternative, word: str) -> Alternative:
-    other = Alternative(word, [word])
-    other.scope, other.name = alternative.scope, alternative.name
-    return other
-
-
-def _corrections(context: Context, typed: str, scope: frozenset[Column] | None) -> list[str]:
+def corrections(context: Context, typed: str, scope: frozenset[Column] | None) -> list[str]:
     """The variants that rows spell just so, one for each stem. Failing those, variants whose stems they hold."""
     variants = misspellings(typed)
     spelled: dict[str, str] = {}

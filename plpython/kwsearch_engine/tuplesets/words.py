@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
+
 from ..catalog.column import Column
 from ..query.pattern import Found
 from ..text import words as text
@@ -17,7 +21,7 @@ class Hits:
 
     def __init__(self, found: list[tuple[TextLocation, Found]]) -> None:
         self.found = found
-        self.termset = sum(location.term.bit for location, _ in found)
+        self.termset = reduce(or_, (location.term.bit for location, _ in found), 0)
         self.words = [word for _, own in found for word in own.words]
 
 
@@ -81,16 +85,22 @@ class Matcher:
 class RowWords:
     """The terms that one row holds, and where."""
 
-    __slots__ = ("non_text", "cost", "fields", "referrers", "termset")
+    __slots__ = ("cost", "fields", "non_text", "passed", "referrers", "termset")
 
-    def __init__(self, fields: list[Field], non_text: list[NameOrValue]) -> None:
+    def __init__(
+        self, fields: list[Field], non_text: list[NameOrValue], passed: int = 0, groups: Sequence[int] = ()
+    ) -> None:
         self.fields = fields
         self.non_text = non_text
+        self.passed = passed  # a bit for each of the query's row tests
         self.termset = 0
         for field in fields:
             self.termset |= field.termset
         for location in non_text:
             self.termset |= location.term.bit
+        for group in groups:
+            if group & ~self.termset:
+                self.termset &= ~group
         self.referrers: int | None = None  # rows that point to it, where they were counted
         self.cost: float | None = None  # its share of an answer's rank, once the ranking has been asked
 

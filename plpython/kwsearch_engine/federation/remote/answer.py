@@ -26,12 +26,5 @@ def answer(server: Server, arguments: Json) -> str:
 
 def _lacks(outcome: Outcome, termset: int) -> tuple[int, int]:
     """How many of the query's terms an answer holds in no way, and how many only as they were repaired."""
-    lacking = outcome.query.of(outcome.query.content & ~termset)
-    missing = repaired = 0
-    for _, instead in outcome.query.repairs:
-        if any(term in lacking for term in instead):
-            missing += 1
-        else:
-            repaired += 1
-        lacking = [term for term in lacking if term not in instead]
-    return missing + len(lacking), repaired
+    guessed = sum(other.bit for other in outcome.query.others)
+    return (outcome.query.content & ~termset).bit_count(), (termset & guessed).bit_count()

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from ...catalog.model import Catalog
 from ...query.names import Names
+from ...query.query import Query
+from ...query.reading import name_matches
 from ...query.repairs import misspellings, pieces_of, repairable_word
-from ...query.terms import Alternative, Query, Term, read_terms
+from ...query.terms import Alternative, Term, distinct, read_terms
 from ...text import words as text
 from ...text.lexicon import Lexicon
 from ...tuplesets.locations import NameOrValue
@@ -36,10 +38,11 @@ class Reading:
     def __init__(self, text: str, catalog: Catalog, lexicon: Lexicon, stop_words_too: bool) -> None:
         self._stemmers = stemmers_of(catalog)
         self._lexicon = lexicon
-        query = Query(read_terms(text, catalog, lexicon), catalog, lexicon)
+        terms = list(dict.fromkeys(distinct(read_terms(text, catalog, lexicon)).values()))
+        query = Query(terms, names=name_matches(terms, catalog.tables, Names.of(catalog, lexicon)))
         self.terms = query.of(query.content | (query.stop if stop_words_too else 0))
         self._non_text: dict[Term, list[NameOrValue]] = {term: [] for term in query.terms}
-        for location in non_text_locations(query, catalog.tables, Names.of(catalog, lexicon)):
+        for location in non_text_locations(query, catalog.tables):
             self._non_text[location.term].append(location)
         self._chunks = {term: [self._spell(own) for own in term.alternatives if own.chunks] for term in self.terms}
 
