@@ -4,7 +4,7 @@ import csv
 import sys
 from collections.abc import Iterable, Sequence
 
-from .terminal import UNSAFE, printable
+from ..escaping import UNSAFE, cell
 
 
 def write_json(objects: Sequence[str]) -> None:
@@ -16,14 +16,4 @@ def write_json(objects: Sequence[str]) -> None:
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, str):
-        return value
-    text = printable(value, keep="\n")
-    # Spreadsheets skip leading blanks, and some read the full-width signs as the plain ones.
-    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+    writer.writerows([cell(value) for value in row] for row in rows)

@@ -1,15 +1,10 @@
-"""Writes text from a database or a user so that a terminal shows it and does not obey it."""
+"""Messages for the person at the terminal."""
 
-import re
 import sys
 
-# Control codes, line separators, the marks that reverse the direction of text, and undecodable bytes.
-UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+from ..escaping import printable
 
-
-def printable(text: str, keep: str = "") -> str:
-    """The text with each unsafe character, but for those in `keep`, spelled as an escape such as \\x1b."""
-    return UNSAFE.sub(lambda found: found[0] if found[0] in keep else found[0].encode("unicode_escape").decode(), text)
+__all__ = ["count", "printable", "report"]
 
 
 def report(severity: str, message: str, hint: str | None = None) -> None:

@@ -19,7 +19,9 @@ class Backend:
     """The engine of one server process. PL/Python keeps it in GD."""
 
     def __init__(self, plpy: Any) -> None:
-        self.session = Session(PlpyDatabase(plpy))
+        database = PlpyDatabase(plpy)
+        self.session = Session(database)
+        self._encoding = database.encoding
         # Freeing what a long search has read can take longer than a cancel may, so that is left to the next call.
         self._cancelled: Exception | None = None
 
@@ -32,7 +34,7 @@ class Backend:
         collecting = gc.isenabled()
         gc.disable()
         try:
-            return call(self.session, command, json.loads(arguments), reads_only), None, None, None, None
+            return self._call(command, json.loads(arguments), reads_only), None, None, None, None
         except KwsearchError as error:
             if error.sqlstate == "57014":
                 self._cancelled = error
@@ -48,6 +50,15 @@ class Backend:
         finally:
             if collecting:
                 gc.enable()
+
+    def _call(self, command: str, arguments: Any, reads_only: bool) -> str:
+        try:
+            return self._encoding.result(call(self.session, command, arguments, reads_only))
+        except KwsearchError as error:
+            spell = self._encoding.message
+            error.message = spell(error.message)
+            error.detail, error.hint = error.detail and spell(error.detail), error.hint and spell(error.hint)
+            raise
 
 
 def _whereabouts(error: Exception) -> str:

@@ -66,8 +66,7 @@ class Clock:
                 raise OutOfTime
         if moment >= self._deadline:
             raise OutOfTime
-        # Only a statement notices a cancel or a statement_timeout.
-        self._server.run("SELECT")
+        self._server.database.notice_cancel()
         self._next_stop = min(moment + _CANCEL_CHECK_SECONDS, self._deadline, self._give_up_at)
 
     def share_used(self) -> float:

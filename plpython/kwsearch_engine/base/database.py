@@ -21,7 +21,11 @@ class Cursor(Protocol):
 
 
 class Database(Protocol):
-    """One connection. Every method raises ServerError for an error of the server's."""
+    """One connection. Every method raises ServerError for an error of the server's, and can be used again after it.
+
+    Values come as PL/Python gives them: booleans, numbers and bytes as such, arrays of built-in types as lists, and
+    the rest as text. A statement must cast any other array, and any record, to text.
+    """
 
     # Whether the schema _kwsearch is there, with this version's tables and its functions in SQL and PL/pgSQL.
     has_schema: bool
@@ -34,6 +38,12 @@ class Database(Protocol):
 
     def execute_once(self, sql: str) -> Records:
         """Run a statement that has no parameters, and whose plan is not worth keeping."""
+
+    def defer(self, statement: Statement) -> None:
+        """Run a statement before the next one. Its result is not wanted, and it should not be able to fail."""
+
+    def notice_cancel(self) -> None:
+        """Raise if the call has been cancelled. A loop that runs no statement calls this."""
 
     def open_cursor(self, statement: Statement) -> Cursor: ...
 

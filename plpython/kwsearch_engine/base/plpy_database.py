@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 
+from .client_encoding import ClientEncoding
 from .database import Cursor, Records, Statement
 from .errors import ServerError
 from .types import Any, T
@@ -23,6 +24,7 @@ class PlpyDatabase:
         self._plpy = plpy
         self._plans: dict[tuple[str, ...], Any] = {}  # the least recently used first
         self._characters = 0
+        self.encoding = ClientEncoding(self)
 
     def server_time(self, moment: float) -> float:
         return time.time() + moment - time.monotonic()
@@ -37,6 +39,13 @@ class PlpyDatabase:
         records: Records = _call(self._plpy, self._plpy.execute, sql)
         return records
 
+    def defer(self, statement: Statement) -> None:
+        self.execute([statement])
+
+    def notice_cancel(self) -> None:
+        # Only a statement notices a cancel or a statement_timeout.
+        self.execute([("SELECT", (), ())])
+
     def open_cursor(self, statement: Statement) -> Cursor:
         sql, types, values = statement
         return _PlpyCursor(self._plpy, _call(self._plpy, lambda: self._plan(sql, types).cursor(values)))
@@ -50,9 +59,9 @@ class PlpyDatabase:
             scope.exit(Exception, None, None)
 
     def report(self, level: str, message: str, hint: str | None, detail: str | None) -> None:
-        fields = {name: text for name, text in (("hint", hint), ("detail", detail)) if text}
+        fields = {name: self.encoding.message(text) for name, text in (("hint", hint), ("detail", detail)) if text}
         try:
-            getattr(self._plpy, level)(message, **fields)
+            getattr(self._plpy, level)(self.encoding.message(message), **fields)
         except self._plpy.Error as error:
             # Sending a message looks for a pending cancel, and nothing else makes it fail.
             raise ServerError("57014", str(error), None, None) from None

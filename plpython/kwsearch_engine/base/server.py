@@ -49,6 +49,10 @@ class Server:
         """Run statements that do not depend on each other. Over a network they share a round trip."""
         return self._call(self.database.execute, [self._statement(*pair) for pair in statements])
 
+    def defer(self, sql: str, parameters: Parameters | None = None) -> None:
+        """Run a statement for its effect alone, such as set_config. Over a network it travels with the next one."""
+        self._call(self.database.defer, self._statement(sql, parameters))
+
     def run_once(self, sql: str) -> Records:
         """Run a statement that is not worth keeping, such as DDL."""
         return self._call(self.database.execute_once, sql)
