@@ -13,6 +13,15 @@ NAIVE_LIMIT_MS = 20_000
 
 
 def run(lab: Lab) -> None:
+    _compare(lab, "executors", "default", ALGORITHMS)
+
+
+def spark(lab: Lab) -> None:
+    """Block Pipeline and Skyline Sweep under the ranking that they were made for, which is not monotone."""
+    _compare(lab, "spark", "spark", ("block_pipeline", "skyline_sweep", "naive"))
+
+
+def _compare(lab: Lab, chart: str, ranking: str, algorithms: tuple[str, ...]) -> None:
     words = (
         ["chen", "graph", "query", "vldb", "2015"]
         if lab.has_shared
@@ -28,19 +37,20 @@ def run(lab: Lab) -> None:
     with lab.bibliography() as db:
         for name, points in sweeps.items():
             measured = [
-                [_measure(db, query, algorithm, given) for algorithm in ALGORITHMS] for _, query, given in points
+                [_measure(db, query, given, algorithm=algorithm, ranking=ranking) for algorithm in algorithms]
+                for _, query, given in points
             ]
             print_table(
-                f"Executors over {name}: ms (probes), from the words {' '.join(words) if name == 'words' else pair}",
-                [name, *ALGORITHMS],
+                f"Executors under the {ranking} ranking, over {name}: ms (probes), from the words {points[-1][1]}",
+                [name, *algorithms],
                 ([point[0], *(cell for _, cell in row)] for point, row in zip(points, measured)),
             )
-            series = {algorithm: [row[place][0] for row in measured] for place, algorithm in enumerate(ALGORITHMS)}
+            series = {algorithm: [row[place][0] for row in measured] for place, algorithm in enumerate(algorithms)}
             panels[name] = ([point[0] for point in points], series)
-    draw(lab, "executors", f"milliseconds (limit {LIMIT_MS})", panels)
+    draw(lab, chart, f"milliseconds (limit {LIMIT_MS})", panels)
 
 
-def against_naive(lab: Lab) -> None:
+def naive(lab: Lab) -> None:
     if lab.has_shared:
         queries = [
             "wang learning",
@@ -56,9 +66,9 @@ def against_naive(lab: Lab) -> None:
     with lab.bibliography() as db:
         for query in queries:
             (default,) = by_turns(search(db, query), most=5)
-            naive = once(search(db, query, timeout_ms=NAIVE_LIMIT_MS, options={"algorithm": "naive"}))
-            ratios.append(naive / default)
-            rows.append((query, default, naive, "no" if naive >= NAIVE_LIMIT_MS * 0.98 else "yes", ratios[-1]))
+            slow = once(search(db, query, timeout_ms=NAIVE_LIMIT_MS, options={"algorithm": "naive"}))
+            ratios.append(slow / default)
+            rows.append((query, default, slow, "no" if slow >= NAIVE_LIMIT_MS * 0.98 else "yes", ratios[-1]))
     print_table(
         "Against Naive, on common words",
         ["query", "default ms", "naive ms", "naive finished", "times faster"],
@@ -90,8 +100,8 @@ def generators(lab: Lab) -> None:
     draw(lab, "generators", f"milliseconds (limit {LIMIT_MS})", {"words": (sizes, times)})
 
 
-def _measure(db: Connection, query: str, algorithm: str, given: dict[str, int]) -> tuple[float, str]:
-    arguments = {**given, "timeout_ms": LIMIT_MS, "options": {"algorithm": algorithm}}
+def _measure(db: Connection, query: str, given: dict[str, int], **options: str) -> tuple[float, str]:
+    arguments = {**given, "timeout_ms": LIMIT_MS, "options": options}
     done = counts(db, query, **arguments)
     if done["timed out"]:
         return LIMIT_MS, f"limit ({done['probes']:,})"

@@ -27,6 +27,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 class Lab:
+    """A cluster, with the databases that benchmarks have asked for so far."""
+
     def __init__(self, cluster: ThrowawayCluster, use_shared: bool, charts: Path) -> None:
         self.charts = charts
         self.cluster = cluster

@@ -1,5 +1,6 @@
 """How long a search with a 500 ms limit really takes, under every algorithm."""
 
+from statistics import median
 from typing import Any
 
 from .executors import ALGORITHMS
@@ -20,6 +21,28 @@ def run(lab: Lab) -> None:
         sentence = "how to search large graph data using deep neural networks"
     with lab.bibliography() as db:
         _table(db, "the bibliography", common, sentence)
+
+
+def many_answers(lab: Lab) -> None:
+    """The limit must also leave time to fetch a thousand answers of up to nine rows."""
+    made_up = [word(number) for number in range(4, 14)]
+    real = ["learning", "data", "network", "model", "system", "graph", "deep", "neural", "image", "analysis"]
+    rows = []
+    with lab.wide() as wide, lab.bibliography() as papers:
+        for title, db, words in (
+            ("400 tables", wide, made_up),
+            ("papers", papers, real if lab.has_shared else made_up),
+        ):
+            for count in range(5, 11):
+                work = search(db, " ".join(words[:count]), k=1000, max_size=9, timeout_ms=LIMIT_MS)
+                answers = work()
+                times = [once(work) for _ in range(3)]
+                rows.append((title, count, len(answers), median(times), max(times), max(times) / LIMIT_MS))
+    print_table(
+        f"A {LIMIT_MS} ms limit with k => 1000 and max_size => 9, on common words",
+        ["database", "words", "answers", "median ms", "worst ms", "worst / limit"],
+        rows,
+    )
 
 
 def _table(db: Connection, title: str, common: str, sentence: str) -> None:
@@ -47,7 +70,6 @@ def _row(db: Connection, name: str, query: str, given: dict[str, Any]) -> tuple[
     others += [{"ranking": "discover2"}, {"ranking": "spark"}, {"generator": "matcngen"}, {"generator": "discover"}]
     default = search(db, query, timeout_ms=LIMIT_MS, **given)
     answers = default()
-    assert isinstance(answers, list)
     times = {
         str(*other.values()): once(search(db, query, timeout_ms=LIMIT_MS, options=other, **given)) for other in others
     }

@@ -15,7 +15,7 @@ from .lab import Connection
 Work = Callable[[], object]
 
 
-def statement(db: Connection, text: str) -> Work:
+def statement(db: Connection, text: str) -> Callable[[], list[Any]]:
     """Runs it as typed: never as a prepared statement of the client's."""
     return lambda: db.execute(text.encode(), prepare=False).fetchall()
 
@@ -27,7 +27,7 @@ def search_sql(query: str, function: str = "kw_search", **arguments: Any) -> str
     return f"SELECT * FROM {function}({sql.quote(query)}{named})"
 
 
-def search(db: Connection, query: str, **arguments: Any) -> Work:
+def search(db: Connection, query: str, **arguments: Any) -> Callable[[], list[Any]]:
     return statement(db, search_sql(query, **arguments))
 
 

@@ -5,8 +5,10 @@ import threading
 import time
 from itertools import islice
 
+from psycopg.rows import dict_row
+
 from .generated import WIDE_HUBS, WIDE_ROWS, WIDE_TABLES, own_word, wide_keys, word
-from .lab import Connection, Lab, add_plain_indexes
+from .lab import SHARED, Connection, Lab, add_plain_indexes, read_toml
 from .measure import Work, backend_megabytes, by_turns, once, print_table, search, search_sql, statement
 from .speed import author_and_title, coauthors, one_table, yardstick
 
@@ -53,22 +55,47 @@ def wide(lab: Lab) -> None:
             f"{WIDE_TABLES} tables: two neighbouring words", ["words in", "ms", "yardstick SQL ms", "ratio"], rows
         )
 
-        far = []
-        for count in (2, 2, 2, 3, 3, 4, 4):
+
+def far_apart(lab: Lab) -> None:
+    """Words in rows that were picked at random, so that most are too far apart to join."""
+    chance = random.Random(2)
+    _, sql = yardstick(lab)
+    rows = []
+    with lab.bibliography() as bibliography, lab.wide() as db:
+        search(db, own_word(0, 1))()
+        for count in (2, 2, 3, 3, 3, 3, 4, 4, 4, 4):
             tables = chance.sample(range(WIDE_HUBS, WIDE_TABLES), count)
             query = " ".join(own_word(table, chance.randint(2, WIDE_ROWS)) for table in tables)
+            (unit,) = by_turns(statement(bibliography, sql), most=9)
             start = time.perf_counter()
-            answers = db.execute(search_sql(query).encode()).fetchall()
+            first = db.cursor(row_factory=dict_row).execute(search_sql(query).encode()).fetchone()
             ms = (time.perf_counter() - start) * 1000
-            first = answers[0] if answers else None
-            far.append(
-                (count, ms, len(answers), *((len(first[5].split()), first[4], first[6]) if first else ("",) * 3))
-            )
-        print_table(
-            f"{WIDE_TABLES} tables: words in rows picked at random, default time limit",
-            ["words", "ms", "answers", "words in the first", "its rows", "timed out"],
-            far,
-        )
+            answer = (len(first["matched"].split()), first["size"], first["timed_out"]) if first else ("none", "", "")
+            rows.append((count, ms, ms / unit, *answer))
+    print_table(
+        f"{WIDE_TABLES} tables: far-apart words, under the default time limit",
+        ["words", "ms", "yardsticks", "words in the first answer", "its rows", "timed out"],
+        rows,
+    )
+
+
+def application_memory(lab: Lab) -> None:
+    """A new backend runs all of an application's queries twice."""
+    if not lab.has_shared:
+        print("\nThe memory on applications needs the shared samples.")
+        return
+    rows = []
+    for path in sorted((SHARED / "cases" / "applications").glob("*.toml")):
+        cases = read_toml(path)
+        with lab.sample(cases["database"]) as db:
+            works = [search(db, case["query"]) for case in cases["case"]] * 2
+            sizes = [(_watch(db, work), backend_megabytes(db)) for work in works]
+        rows.append((cases["database"], len(works), sizes[0][1], sizes[-1][1], max(peak for peak, _ in sizes)))
+    print_table(
+        "A backend's own memory on applications",
+        ["database", "searches", "MB after the first", "after all", "at the peak"],
+        rows,
+    )
 
 
 def memory(lab: Lab) -> None:
