@@ -15,17 +15,14 @@ install uninstall:
 	@$(FROM_CHECKOUT) $@
 
 demo:
-	@scripts/setup $@
-	@exec "$(VENV)/bin/python" -m kwsearch.cli demo $(ARGS)
+	@exec scripts/setup $@ "$(VENV)/bin/python" -m kwsearch.cli demo $(ARGS)
 
 test:
-	@scripts/setup $@
-	"$(VENV)/bin/python" -m pytest --numprocesses=auto --dist=loadfile $(ARGS)
+	@exec scripts/setup $@ "$(VENV)/bin/python" -m pytest --numprocesses=auto --dist=loadfile $(ARGS)
 
 lint:
 	@scripts/setup $@
 	@PATH="$$(cd "$(VENV)" && pwd)/bin:$$PATH" scripts/lint
 
 bench:
-	@scripts/setup $@
-	@exec "$(VENV)/bin/python" -m bench $(ARGS)
+	@exec scripts/setup $@ "$(VENV)/bin/python" -m bench $(ARGS)

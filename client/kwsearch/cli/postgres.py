@@ -13,6 +13,8 @@ OLDEST_MAJOR = 15
 
 @dataclass(frozen=True)
 class Installation:
+    """Where one PostgreSQL keeps its programs and extensions."""
+
     bindir: Path
     sharedir: Path
     major: int
@@ -20,6 +22,14 @@ class Installation:
 
     def extension_dir(self, destdir: str | Path = "") -> Path:
         return Path(f"{destdir}{self.sharedir}", "extension")
+
+    def private_extension_settings(self, destdir: Path) -> dict[str, str]:
+        """The server settings under which it also looks in `extension_dir(destdir)`. Empty if it cannot."""
+        if self.major >= 18:
+            return {"extension_control_path": f"{destdir}{self.sharedir}:$system"}
+        # Before 18, only Debian's servers can.
+        described = subprocess.run([self.bindir / "postgres", "--describe-config"], capture_output=True).stdout
+        return {"extension_destdir": str(destdir)} if b"extension_destdir" in described else {}
 
     def require_supported(self) -> None:
         if self.major < OLDEST_MAJOR:

@@ -49,6 +49,8 @@ USER_TABLES = """
 
 @dataclass(frozen=True)
 class ThrowawayCluster:
+    """A running cluster, reached through a socket in its own folder."""
+
     directory: Path
     bindir: Path
 
@@ -172,7 +174,7 @@ class _ServerPrograms:
     def _spawn(self, program: str, options: list[str]) -> "subprocess.Popen[bytes]":
         identity: dict[str, Any] = {}
         if os.geteuid() == 0:
-            owner = _unprivileged_user()
+            owner = unprivileged_user()
             os.chown(self.cluster.directory, owner.pw_uid, owner.pw_gid)
             identity = {"user": owner.pw_uid, "group": owner.pw_gid, "extra_groups": []}
         with self.log.open("wb") as log:
@@ -198,7 +200,7 @@ class _ServerPrograms:
         )
 
 
-def _unprivileged_user() -> pwd.struct_passwd:
+def unprivileged_user() -> pwd.struct_passwd:
     """PostgreSQL refuses to run as root."""
     try:
         return pwd.getpwnam("postgres")
@@ -207,11 +209,11 @@ def _unprivileged_user() -> pwd.struct_passwd:
 
 
 def _offer_extension(installation: Installation, directory: Path) -> dict[str, str]:
-    """Returns the settings under which the server finds the extension. Only Debian's can look in a private folder."""
-    settings = subprocess.run([installation.bindir / "postgres", "--describe-config"], capture_output=True).stdout
-    if b"extension_destdir" in settings:
+    """Returns the settings under which the server finds the extension."""
+    settings = installation.private_extension_settings(directory / "extension")
+    if settings:
         write_files(installation.extension_dir(directory / "extension"))
-        return {"extension_destdir": str(directory / "extension")}
+        return settings
     if not (installation.extension_dir() / "kwsearch.control").exists():
         raise Failure("this server loads extensions only from its own folder", "Run kwsearch install first.")
     return {}
