@@ -8,7 +8,7 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).resolve().parent
-BUILD = runpy.run_path(str(ROOT / "client" / "kwsearch" / "cli" / "build.py"))
+BUILD = runpy.run_path(str(ROOT / "client" / "kwsearch" / "build.py"))
 
 
 class BuildWithExtension(build_py):
@@ -16,9 +16,10 @@ class BuildWithExtension(build_py):
         super().run()
         # An editable install builds the extension from the checkout each time it is needed.
         if not self.editable_mode:
-            target = Path(self.build_lib, "kwsearch", "cli", "extension")
+            target = Path(self.build_lib, "kwsearch", "built")
             shutil.rmtree(target, ignore_errors=True)
-            BUILD["write_extension"](ROOT, target)
+            BUILD["write_extension"](ROOT, target / "extension")
+            (target / "version").write_text(BUILD["extension_version"](ROOT), encoding="ascii")
 
 
 setup(version=BUILD["extension_version"](ROOT), cmdclass={"build_py": BuildWithExtension})

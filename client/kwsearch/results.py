@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from typing import Any, Literal, TypedDict, TypeVar
 
 T = TypeVar("T")
@@ -30,7 +31,12 @@ class Reply:
 
     @property
     def value(self) -> Any:
-        return json.loads(self.json)
+        return json.loads(self.json, parse_int=_whole_number)
+
+
+def _whole_number(digits: str) -> int:
+    """A numeric may have more digits than int() takes from text."""
+    return int(digits if len(digits) < 640 else Decimal(digits))
 
 
 class Results(list[T]):

@@ -8,7 +8,7 @@ import pytest
 
 from fixtures import ROOT
 from fixtures.command import run
-from kwsearch.cli.build import extension_files, extension_version
+from kwsearch.build import extension_files, extension_version
 
 
 def succeed(*command, **more):

@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 
-from . import payload
+from .. import payload
 from .arguments import parse
 from .errors import ExitCode, Failure, Interrupted, signals_interrupt
 from .install import install, uninstall

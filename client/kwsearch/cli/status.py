@@ -8,7 +8,7 @@ import psycopg
 from psycopg import sql
 from rich.text import Text
 
-from . import payload
+from .. import payload
 from .connection import CREATE_CURE, Database, Target, translated_errors
 from .console import Console
 from .errors import ExitCode
