@@ -29,40 +29,47 @@ COMMENT ON FUNCTION @extschema@.kw_status() IS
 
 CREATE FUNCTION @extschema@.kw_configure(
     relation regclass, column_name text DEFAULT NULL, searched boolean DEFAULT NULL, weight float8 DEFAULT NULL,
-    language text DEFAULT NULL, label boolean DEFAULT NULL, secret boolean DEFAULT NULL, reset boolean DEFAULT false
+    language text DEFAULT NULL, label boolean DEFAULT NULL, secret boolean DEFAULT NULL, reset boolean DEFAULT false,
+    role text DEFAULT NULL, index_under_policy boolean DEFAULT NULL
 ) RETURNS void
 LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM _kwsearch.tell('admin.configure', jsonb_build_object(
         'relation', relation::oid, 'column_name', column_name, 'searched', searched, 'weight', weight,
-        'language', language, 'label', label, 'secret', secret, 'reset', reset));
+        'language', language, 'label', label, 'secret', secret, 'reset', reset,
+        'role', role, 'index_under_policy', index_under_policy));
 END
 $$;
-COMMENT ON FUNCTION @extschema@.kw_configure(regclass, text, boolean, float8, text, boolean, boolean, boolean) IS
-    'Includes or excludes a table or column, or sets its weight, language, label or secrecy. NULL changes nothing.';
+COMMENT ON FUNCTION @extschema@.kw_configure(
+    regclass, text, boolean, float8, text, boolean, boolean, boolean, text, boolean) IS
+    'Includes or excludes a table or column, or sets its weight, language, label, secrecy or role. NULL changes nothing.';
 
 CREATE FUNCTION @extschema@.kw_link(
-    child regclass, child_columns text[], parent regclass, parent_columns text[] DEFAULT NULL
+    child regclass, child_columns text[], parent regclass, parent_columns text[] DEFAULT NULL,
+    condition jsonb DEFAULT NULL
 ) RETURNS void
 LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM _kwsearch.tell('admin.link', jsonb_build_object(
-        'child', child::oid, 'child_columns', child_columns, 'parent', parent::oid, 'parent_columns', parent_columns));
+        'child', child::oid, 'child_columns', child_columns, 'parent', parent::oid, 'parent_columns', parent_columns,
+        'condition', condition));
 END
 $$;
-COMMENT ON FUNCTION @extschema@.kw_link(regclass, text[], regclass, text[]) IS
-    'Lets searches join two tables as if by a foreign key. The parent''s columns default to its primary key.';
+COMMENT ON FUNCTION @extschema@.kw_link(regclass, text[], regclass, text[], jsonb) IS
+    'Lets searches join two tables as if by a foreign key, for all child rows or those that meet the condition.';
 
 CREATE FUNCTION @extschema@.kw_unlink(
-    child regclass, child_columns text[] DEFAULT NULL, parent regclass DEFAULT NULL, parent_columns text[] DEFAULT NULL
+    child regclass, child_columns text[] DEFAULT NULL, parent regclass DEFAULT NULL, parent_columns text[] DEFAULT NULL,
+    condition jsonb DEFAULT NULL
 ) RETURNS void
 LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM _kwsearch.tell('admin.unlink', jsonb_build_object(
-        'child', child::oid, 'child_columns', child_columns, 'parent', parent::oid, 'parent_columns', parent_columns));
+        'child', child::oid, 'child_columns', child_columns, 'parent', parent::oid, 'parent_columns', parent_columns,
+        'condition', condition));
 END
 $$;
-COMMENT ON FUNCTION @extschema@.kw_unlink(regclass, text[], regclass, text[]) IS
+COMMENT ON FUNCTION @extschema@.kw_unlink(regclass, text[], regclass, text[], jsonb) IS
     'Removes the links of a table that kw_link made and that fit the other arguments.';
 
 CREATE FUNCTION @extschema@.kw_suggest_links()
@@ -73,3 +80,27 @@ LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
 $$;
 COMMENT ON FUNCTION @extschema@.kw_suggest_links() IS
     'Likely joins that no foreign key declares, from names, types and sampled values, as kw_link calls.';
+
+CREATE FUNCTION @extschema@.kw_add_synonyms(words text[]) RETURNS void
+LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM _kwsearch.tell('admin.add_synonyms', jsonb_build_object('words', words));
+END
+$$;
+COMMENT ON FUNCTION @extschema@.kw_add_synonyms(text[]) IS
+    'Makes words or phrases stand for each other, in text and in the names of tables and columns.';
+
+CREATE FUNCTION @extschema@.kw_drop_synonyms(words text[]) RETURNS void
+LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    PERFORM _kwsearch.tell('admin.drop_synonyms', jsonb_build_object('words', words));
+END
+$$;
+COMMENT ON FUNCTION @extschema@.kw_drop_synonyms(text[]) IS
+    'Takes these words out of each group of synonyms that has them all.';
+
+CREATE FUNCTION @extschema@.kw_synonyms() RETURNS TABLE (words text[])
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT words FROM _kwsearch.synonym ORDER BY words
+$$;
+COMMENT ON FUNCTION @extschema@.kw_synonyms() IS 'Lists the groups of synonyms.';

@@ -15,6 +15,7 @@ BEGIN
         SELECT named.*, c.oid AS relation, coalesce(a.attnum, 0) AS column_number
         FROM (SELECT schema_name, table_name, unnest(ARRAY['', column_name]) FROM _kwsearch.setting
               UNION SELECT child_schema, child_table, unnest(array_append(child_columns, '')) FROM _kwsearch.link
+              UNION SELECT child_schema, child_table, jsonb_object_keys(condition) FROM _kwsearch.link
               UNION SELECT parent_schema, parent_table, unnest(array_append(parent_columns, '')) FROM _kwsearch.link
         ) AS named (schema_name, table_name, column_name)
         JOIN pg_namespace n ON n.nspname = schema_name::name
@@ -29,6 +30,35 @@ EXCEPTION WHEN OTHERS THEN
 END
 $$;
 
+-- A setting or a link as it is after one table or column has moved.
+CREATE FUNCTION _kwsearch.renamed(entry jsonb, moved jsonb) RETURNS jsonb
+LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    side text[];
+    before text := moved ->> 'column_name';
+    after text := moved ->> 'new_column';
+BEGIN
+    FOREACH side SLICE 1 IN ARRAY '{{schema_name, table_name, column_name}, {child_schema, child_table, child_columns},
+                                    {parent_schema, parent_table, parent_columns}}'::text[]
+    LOOP
+        CONTINUE WHEN NOT entry @> jsonb_build_object(side[1], moved -> 'schema_name', side[2], moved -> 'table_name');
+        IF before = '' THEN
+            entry := entry || jsonb_build_object(side[1], moved -> 'new_schema', side[2], moved -> 'new_table');
+        ELSIF entry -> side[3] = to_jsonb(before) THEN
+            entry := entry || jsonb_build_object(side[3], after);
+        ELSIF entry -> side[3] ? before THEN
+            entry := entry || jsonb_build_object(
+                side[3], array_replace(ARRAY(SELECT jsonb_array_elements_text(entry -> side[3])), before, after));
+        END IF;
+        IF side[1] = 'child_schema' AND entry -> 'condition' ? before THEN
+            entry := jsonb_set(entry, ARRAY['condition', after], entry -> 'condition' -> before)
+                #- ARRAY['condition', before];
+        END IF;
+    END LOOP;
+    RETURN entry;
+END
+$$;
+
 CREATE FUNCTION _kwsearch.follow_renames() RETURNS event_trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '20ms'
 SET enable_seqscan = off SET jit = off AS $$
@@ -36,6 +66,8 @@ DECLARE
     place text := current_setting('kwsearch.watched', true);
     before json;
     moved record;
+    kind text;
+    entry jsonb;
 BEGIN
     IF coalesce(place, '') = '' THEN
         RETURN;
@@ -59,39 +91,17 @@ BEGIN
                 AND (w.column_name = '' OR EXISTS (
                     SELECT FROM pg_attribute WHERE attrelid = other.oid AND attname = w.column_name::name)))
     LOOP
-        -- What a dropped namesake left behind gives way to the settings that move in.
-        WITH gone AS (
-            DELETE FROM _kwsearch.setting s
-            WHERE (s.schema_name, s.table_name) = (moved.schema_name, moved.table_name)
-              AND moved.column_name IN ('', s.column_name)
-            RETURNING *)
-        INSERT INTO _kwsearch.setting
-        SELECT moved.new_schema, moved.new_table, coalesce(nullif(moved.new_column, ''), column_name),
-               searched, weight, language, label, secret
-        FROM gone
-        ON CONFLICT (schema_name, table_name, column_name) DO UPDATE
-        SET (searched, weight, language, label, secret) =
-            (excluded.searched, excluded.weight, excluded.language, excluded.label, excluded.secret);
-
-        WITH gone AS (
-            DELETE FROM _kwsearch.link
-            WHERE (child_schema, child_table) = (moved.schema_name, moved.table_name)
-              AND moved.column_name = ANY (array_append(child_columns, ''))
-            RETURNING *)
-        INSERT INTO _kwsearch.link
-        SELECT moved.new_schema, moved.new_table, array_replace(child_columns, moved.column_name, moved.new_column),
-               parent_schema, parent_table, parent_columns
-        FROM gone ON CONFLICT DO NOTHING;
-
-        WITH gone AS (
-            DELETE FROM _kwsearch.link
-            WHERE (parent_schema, parent_table) = (moved.schema_name, moved.table_name)
-              AND moved.column_name = ANY (array_append(parent_columns, ''))
-            RETURNING *)
-        INSERT INTO _kwsearch.link
-        SELECT child_schema, child_table, child_columns,
-               moved.new_schema, moved.new_table, array_replace(parent_columns, moved.column_name, moved.new_column)
-        FROM gone ON CONFLICT DO NOTHING;
+        FOR kind, entry IN
+            SELECT kinds, stored FROM unnest('{setting, link}'::text[]) AS kinds, _kwsearch.stored(kinds) AS stored
+            WHERE moved.table_name IN (stored ->> 'table_name', stored ->> 'child_table', stored ->> 'parent_table')
+        LOOP
+            CONTINUE WHEN _kwsearch.renamed(entry, to_jsonb(moved)) = entry;
+            entry := _kwsearch.renamed(_kwsearch.store(kind, entry, false), to_jsonb(moved));
+            CONTINUE WHEN entry IS NULL;
+            -- What a dropped namesake left behind gives way to the settings that move in.
+            PERFORM _kwsearch.store(kind, entry, false);
+            PERFORM _kwsearch.store(kind, entry, true);
+        END LOOP;
     END LOOP;
 EXCEPTION WHEN OTHERS THEN
     RAISE WARNING USING

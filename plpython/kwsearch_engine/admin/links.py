@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import json
+
 from ..base.errors import BadArgument, NotPermitted
-from ..base.quoting import Parameters
 from ..base.server import Server
 from ..base.types import Json
 from ..catalog.cache import current_catalog
 from ..catalog.graph import can_join
+from ..catalog.link_conditions import comparison
+from ..catalog.model import Table
 from ..catalog.relations import look_up, require_column
+from .writing import delete, insert
 
 
 def link(server: Server, arguments: Json) -> str:
     child = look_up(server, arguments["child"], to_change=True)
     parent = look_up(server, arguments["parent"], to_change=False)
     named = [int(arguments["child"]), int(arguments["parent"])]
-    child_table, parent_table = map(current_catalog(server, named)[0].find, named)
+    schemas = frozenset([child["schema"], parent["schema"]])
+    child_table, parent_table = map(current_catalog(server, named, schemas)[0].find, named)
+    usual = current_catalog(server, (), schemas)[0]
     if not child_table or not parent_table:
         raise NotPermitted(
             f"permission denied for {(parent if child_table else child)['sql']}", "It needs SELECT on both."
@@ -49,13 +55,19 @@ def link(server: Server, arguments: Json) -> str:
         raise BadArgument("a link cannot name a column twice", "Name each column once.")
     if child_table is parent_table and child_names == parent_names:
         raise BadArgument("a link cannot join columns to themselves", "Name the columns that point to the key.")
-    parameters = Parameters()
-    values = [
-        parameters.add(value, "text[]" if isinstance(value, list) else "text")
-        for value in (child["schema"], child["name"], child_names, parent["schema"], parent["name"], parent_names)
-    ]
-    server.run(f"INSERT INTO _kwsearch.link VALUES ({', '.join(values)}) ON CONFLICT DO NOTHING", parameters)
-    searched = {table.oid for table in current_catalog(server)[0].tables}
+    entry = {
+        "child_schema": child["schema"],
+        "child_table": child["name"],
+        "child_columns": child_names,
+        "parent_schema": parent["schema"],
+        "parent_table": parent["name"],
+        "parent_columns": parent_names,
+    }
+    if condition := _condition(arguments):
+        entry["condition"] = _checked_condition(child, child_table, condition)
+    insert(server, "link", entry)
+    # A link changes no table's being searched, so the catalog from before it tells.
+    searched = {table.oid for table in usual.tables}
     for table in dict.fromkeys((child_table, parent_table)):
         if table.oid not in searched:
             server.notice(
@@ -72,14 +84,39 @@ def unlink(server: Server, arguments: Json) -> str:
         parent = look_up(server, arguments["parent"], to_change=False)
         wanted |= {"parent_schema": parent["schema"], "parent_table": parent["name"]}
     wanted |= {name: arguments[name] for name in ("child_columns", "parent_columns") if arguments[name] is not None}
-    parameters = Parameters()
-    tests = [
-        f"{name} = {parameters.add(value, 'text[]' if isinstance(value, list) else 'text')}"
-        for name, value in wanted.items()
-    ]
-    if not server.run(f"DELETE FROM _kwsearch.link WHERE {' AND '.join(tests)} RETURNING 1", parameters):
+    if condition := _condition(arguments):
+        wanted["condition"] = condition
+    if not delete(server, "link", wanted):
         raise BadArgument(
             f"{child['sql']} has no such link",
             "kw_unlink removes only what kw_link made, and takes the same arguments.",
         )
     return "null"
+
+
+def _condition(arguments: Json) -> Json | None:
+    condition = arguments.get("condition")
+    if condition is not None and not (
+        isinstance(condition, dict) and all(isinstance(value, str | int | float) for value in condition.values())
+    ):
+        raise BadArgument(
+            "the condition of a link is an object with a string, number or boolean for each column",
+            """Write it like '{"commentable_type": "Post"}'.""",
+        )
+    return condition
+
+
+def _checked_condition(relation: Json, table: Table, condition: Json) -> Json:
+    for name, value in condition.items():
+        require_column(relation, name)
+        column = table.columns.get(name)
+        if not column:
+            raise NotPermitted(f'permission denied for column "{name}"', "Linking needs SELECT on its columns.")
+        if column.secret:
+            raise BadArgument(f'column "{name}" is secret', "Every role can read the condition of a link.")
+        if not comparison(column, value):
+            raise BadArgument(
+                f'column "{name}" of type {column.type_name} cannot be compared with {json.dumps(value)}',
+                "A condition takes a value of a column of text, enum, integer, numeric, boolean or uuid.",
+            )
+    return condition

@@ -10,9 +10,23 @@ from ..base.quoting import Parameters
 from ..base.types import Any, Row
 from .column import Column, Value, collation_of
 from .index import Index
+from .link_conditions import comparison
 
 EXCLUDED = "excluded with kw_configure"
+LOCKED = "another transaction has locked it"
 ROLES = ("entity", "lookup", "history")
+# The text of these types depends on the session's settings, and their bytes do not.
+_AS_BYTES = {
+    name: f"pg_catalog.encode(pg_catalog.{send}({{}}), 'hex')"
+    for name, send in {
+        "date": "date_send",
+        "timestamp without time zone": "timestamp_send",
+        "timestamp with time zone": "timestamptz_send",
+        "interval": "interval_send",
+        "real": "float4send",
+        "double precision": "float8send",
+    }.items()
+}
 
 
 class AccessPath:
@@ -25,8 +39,12 @@ class AccessPath:
         self.unique = unique
         self.indexed = indexed
         self.fan_out = 1.0  # rows for each value, by the planner's statistics
+        self.restriction = ""  # of a link that holds for some rows only
 
     def condition(self, keys: Collection[Any], parameters: Parameters) -> str:
+        return self._has_one_of(keys, parameters) + self.restriction
+
+    def _has_one_of(self, keys: Collection[Any], parameters: Parameters) -> str:
         values = [self.table.values[slot] for slot in self.slots]
         if len(values) == 1 and self.indexed:
             (value,) = values
@@ -78,6 +96,7 @@ class Table(Relation):
         self.wholly_readable = False
         self.row_security = False
         self.known_by_content = False
+        self.keys_may_repeat = False  # this transaction may have broken a deferred key
         self.weight = 1.0
         self.chosen_role: str | None = None  # one of ROLES, if kw_configure has set it
         self.index_under_policy = False  # a superuser lets searches use its index under row security
@@ -102,8 +121,12 @@ class Table(Relation):
 
     def digest(self, alias: str) -> str:
         """Identifies a row by its content."""
-        shown = ", ".join(f"{alias}.{column.quoted}" for column in self.columns.values() if column.shown)
-        return f"pg_catalog.encode(pg_catalog.sha224(pg_catalog.textsend(ROW({shown})::text)), 'hex')"
+        shown = ", ".join(
+            _AS_BYTES.get(column.type_name, "{}").format(f"{alias}.{column.quoted}")
+            for column in self.columns.values()
+            if column.shown
+        )
+        return f"pg_catalog.encode(pg_catalog.sha224(pg_catalog.convert_to(ROW({shown})::text, 'UTF8')), 'hex')"
 
     @property
     def scanned(self) -> bool:
@@ -135,14 +158,32 @@ class Link:
         self.parent_columns = parent_columns
         self.enforced = True  # the server sees to it that every value is the parent's
         self.ambiguous = False  # its tables alone do not tell which link it is
+        self.when: dict[Column, object] = {}  # it holds only for child rows with these values
+        self.has_period = False  # its last columns are ranges, and the parent's holds the start of the child's
 
     def condition(self, child: str, parent: str) -> str:
         """The join condition, between tables with these aliases."""
-        return " AND ".join(
-            f"{parent}.{key.quoted}{key.base_cast} {key.equals} {child}.{column.quoted}{column.base_cast}"
-            + collation_of(key, column)
+        tests = [
+            f"{parent}.{key.quoted}{key.base_cast} {key.equals} {child}.{column.quoted}{as_key(column, key)}"
             for column, key in zip(self.child_columns, self.parent_columns)
+        ]
+        if self.has_period:
+            own, other = f"{child}.{self.child_columns[-1].quoted}", f"{parent}.{self.parent_columns[-1].quoted}"
+            tests[-1] = f"{own} && {other} AND {own} &> {other}"
+        return " AND ".join(tests) + self.restriction(child)
+
+    def restriction(self, child: str) -> str:
+        """What `when` adds to a condition: nothing, or tests that each start with AND."""
+        return "".join(
+            f" AND {child}.{column.quoted}{comparison(column, value)}" for column, value in self.when.items()
         )
+
+
+def as_key(column: Column, key: Column) -> str:
+    """What makes a column compare as the key that it points to does. Trailing spaces count unless that is a char(n)."""
+    padded = column.type_name == "bpchar", key.type_name == "bpchar"
+    cast = {(False, True): "::bpchar", (True, False): f"::{key.type_name}"}.get(padded, column.base_cast)
+    return cast + collation_of(key, column)
 
 
 class Step:
@@ -167,6 +208,7 @@ class Catalog:
         self.tables = [table for table in listed if not table.skipped]
         self.links = links
         self.synonyms: list[tuple[str, ...]] = []  # groups of folded words, or of phrases with single spaces
+        self.locked = [table for table in listed if table.skipped == LOCKED]  # so a result may be incomplete
         self.runs_users_code = any(table.runs_users_code for table in self.tables)
         self._by_oid = {table.oid: table for table in listed}
         self._partition_roots = partition_roots

@@ -49,4 +49,4 @@ def require_column(relation: Json, name: object) -> None:
 def function_name(server: Server, name: str) -> str:
     """A public function's name, with its schema unless that is public."""
     schema = server.run("SELECT extnamespace::regnamespace::text AS name FROM pg_extension WHERE extname = 'kwsearch'")
-    return name if schema[0]["name"] == "public" else f"{schema[0]['name']}.{name}"
+    return name if not schema or schema[0]["name"] == "public" else f"{schema[0]['name']}.{name}"

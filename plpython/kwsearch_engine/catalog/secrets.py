@@ -70,11 +70,17 @@ def is_secret_sql(name: str) -> str:
     return f"({words} ~ {literal(_SECRET)} AND {words} !~ {literal(_FACT)})"
 
 
-def keeps_secret(name: str, setting: Json, inherited: bool = False) -> bool:
-    """`inherited` is for a column that points to a secret, and so holds the same values."""
+def keeps_secret(name: str, setting: Json) -> bool:
+    return bool(setting.get("secret"))
+
+
+def is_secret_in(table_name: str, name: str, type_name: str, setting: Json) -> bool:
+    """For a column that the role cannot read, and of whose table little is known."""
     if setting.get("secret") is not None:
         return bool(setting["secret"])
-    return inherited and not setting.get("searched")
+    table = Table(0, "", table_name, "", "r")
+    table.all_column_names = ["expires"]
+    return not setting.get("searched") and bool(_why_secret(table, Column(name, "", 0, type_name)))
 
 
 def mark_secrets(table: Table, settings: dict[str, Json]) -> None:

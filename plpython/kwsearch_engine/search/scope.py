@@ -32,9 +32,9 @@ def open_context(server: Server, request: Request, also: int | None = None) -> C
     clock = Clock(server, request.timeout_ms, time.monotonic() - server.started if server.attempts else 0.0)
     if not server.on_lock:
         _limit_lock_waits(server, request.timeout_ms)
-    catalog, statistics = current_catalog(server, [*(request.tables or ()), *([also] if also else ())])
-    allow_users_functions(server, catalog)
     schemas = request.options["schemas"]
+    catalog, statistics = current_catalog(server, [*(request.tables or ()), *([also] if also else ())], schemas)
+    allow_users_functions(server, catalog)
     for name in sorted(schemas - {table.schema for table in catalog.tables}) if schemas else ():
         parameters = Parameters()
         if not server.run(f"SELECT FROM pg_namespace WHERE nspname = {parameters.add(name, 'text')}", parameters):
