@@ -1,6 +1,7 @@
 pytest_plugins = [
     "fixtures.cluster",
     "fixtures.databases",
+    "fixtures.engines",
     "fixtures.bibliography",
     "fixtures.installations",
     "fixtures.samples",

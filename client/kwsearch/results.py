@@ -4,7 +4,13 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, Literal, TypeVar
+
+# Before 3.12 pydantic refuses the standard one. psycopg brings this package, but installing must work without both.
+try:
+    from typing_extensions import TypedDict
+except ImportError:
+    from typing import TypedDict
 
 T = TypeVar("T")
 
@@ -150,6 +156,7 @@ class Facet:
     answers: int
     filter: str
     label: str | None
+    total: int
 
 
 @dataclass(frozen=True)
