@@ -103,18 +103,20 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE VIEW _kwsearch.setting AS
+DROP VIEW IF EXISTS _kwsearch.setting, _kwsearch.link, _kwsearch.synonym;
+
+CREATE VIEW _kwsearch.setting AS
     SELECT entry.* FROM _kwsearch.stored('setting') AS stored, pg_catalog.jsonb_to_record(stored) AS entry (
         schema_name text, table_name text, column_name text,  -- empty for the table itself
         searched boolean, weight float8, language text, label boolean, secret boolean,
         role text, index_under_policy boolean);
 
-CREATE OR REPLACE VIEW _kwsearch.link AS
+CREATE VIEW _kwsearch.link AS
     SELECT entry.* FROM _kwsearch.stored('link') AS stored, pg_catalog.jsonb_to_record(stored) AS entry (
         child_schema text, child_table text, child_columns text[],
         parent_schema text, parent_table text, parent_columns text[], condition jsonb);
 
-CREATE OR REPLACE VIEW _kwsearch.synonym AS
+CREATE VIEW _kwsearch.synonym AS
     SELECT entry.* FROM _kwsearch.stored('synonym') AS stored, pg_catalog.jsonb_to_record(stored) AS entry (
         words text[]);
 

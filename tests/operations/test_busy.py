@@ -8,7 +8,7 @@ import psycopg
 import pytest
 
 from fixtures.searching import call, search
-from fixtures.shop import SHOP, column, found, is_waiting, wait_until
+from fixtures.shop import SHOP, column, found, is_waiting, new_role, wait_until
 
 # Every row holds some of a few words, and rows meet at hubs, so that a search can be made to run for minutes.
 TANGLE = """
@@ -87,14 +87,49 @@ def test_a_search_leaves_no_cursor_and_no_lock(tangle):
         assert column(tangle, "SELECT mode FROM pg_locks WHERE relation = 'item'::regclass") == []
 
 
-@pytest.mark.parametrize("limit", ["timeout_ms", "lock_timeout"])
-def test_a_locked_table_ends_a_search_with_a_warning(cluster, db, limit):
-    db.execute(f"{SHOP} SET statement_timeout = '20s'; SET lock_timeout = {100 * (limit == 'lock_timeout')}")
-    with cluster.connect(db.info.dbname) as other, other.transaction():
-        other.execute("LOCK purchase")
-        for function in ("kw_search", "kw_search_rows"):
-            assert call(db, function, "alder kettle", timeout_ms=200 * (limit == "timeout_ms")) == []
-            assert "ended the search" in db.notices[-1]
+@pytest.mark.parametrize(
+    ("timeout_ms", "lock_timeout", "locking", "skipped"),
+    [
+        (60000, 0, "LOCK purchase", "purchase"),
+        (0, 0, "TRUNCATE purchase", "purchase"),
+        (0, 20, "REINDEX TABLE purchase", "purchase"),
+        (60000, 0, "LOCK event1", "event"),
+        (60000, 0, "LOCK hidden", "offer"),
+    ],
+)
+def test_a_locked_table_is_skipped_with_a_warning(cluster, db, timeout_ms, lock_timeout, locking, skipped):
+    db.execute(f"""
+        {SHOP}
+        CREATE TABLE event (name text) PARTITION BY LIST (name);
+        CREATE TABLE event1 PARTITION OF event DEFAULT;
+        CREATE TABLE hidden (name text);
+        INSERT INTO event VALUES ('alder');
+        INSERT INTO hidden VALUES ('alder');
+        UPDATE purchase SET remark = 'alder' WHERE id = 1;
+        CREATE VIEW offer AS TABLE hidden;
+        SELECT kw_configure('hidden', searched => false), kw_configure('offer', searched => true);
+        SET statement_timeout = '20s';
+        SET lock_timeout = {lock_timeout}""")
+    whole = {f"public.{name}" for name in ("customer", "purchase", "event", "offer")}
+    with cluster.connect(db.info.dbname) as other, other.transaction(force_rollback=True):
+        other.execute(locking)
+        for _ in range(2):
+            db.notices.clear()
+            rows = call(db, "kw_search_rows", "alder", timeout_ms=timeout_ms)
+            assert {row.table_name for row in rows} == whole - {f"public.{skipped}"}
+            assert [notice for notice in db.notices if "kw_index" not in notice] == [
+                f"skipped public.{skipped}, locked by another transaction, so the result may be incomplete"
+            ]
+    rows = call(db, "kw_search_rows", "alder", timeout_ms=timeout_ms)
+    assert {(row.table_name, row.timed_out) for row in rows} == {(name, False) for name in whole}
+
+
+def test_no_lock_on_the_settings_stops_a_search(cluster, db):
+    db.execute(f"{SHOP} SELECT kw_configure('product', 'notes', secret => true); SET statement_timeout = '20s'")
+    role = new_role(db)
+    with cluster.connect(db.info.dbname, role) as other, other.transaction():
+        other.execute("LOCK _kwsearch.setting, _kwsearch.link, _kwsearch.synonym")
+        assert (found(db, "alder kettle"), found(db, "copper")) == ([["customer", "product", "purchase"]], [])
 
 
 def test_a_search_gives_way_to_ddl_and_then_answers(cluster, db):

@@ -2,17 +2,35 @@
 
 from __future__ import annotations
 
+import json
+
 from ..base.quoting import identifier, literal
+from ..base.server import Server
 from ..base.types import Row
+from ..catalog.column import Column
 from ..catalog.model import Table
+from ..catalog.secrets import document_without_secrets
 
 
-def typed_rows_statement(table: Table, rows: list[Row]) -> str:
-    """Secret and unreadable columns are NULL."""
+def typed_rows_statement(table: Table, rows: list[Row], server: Server | None = None) -> str:
+    """Secret and unreadable columns are NULL, and documents lack their secret members."""
+    source = _source(table, rows)
+    cleaned = _cleaned_documents(server, table, source) if server else {}
     columns = []
     for name in table.all_column_names:
         column = table.columns.get(name)
-        columns.append(column.sql if column and not column.secret else f"(NULL::{table.sql}).{identifier(name)}")
+        null = f"(NULL::{table.sql}).{identifier(name)}"
+        if not column or column.secret:
+            columns.append(null)
+        elif column in cleaned:
+            cases = (f"WHEN {place} THEN {_typed(column, text) or null}" for place, text in cleaned[column].items())
+            columns.append(f"CASE wanted.place {' '.join(cases)} ELSE {column.sql} END AS {column.quoted}")
+        else:
+            columns.append(column.sql)
+    return f"SELECT DISTINCT ON (wanted.place) {', '.join(columns)} FROM {source} ORDER BY wanted.place"
+
+
+def _source(table: Table, rows: list[Row]) -> str:
     values = [table.values[slot] for slot in table.identity.slots]
     listed = ", ".join(
         f"({place}, {', '.join(f'{literal(key)}::{value.type_name}' for key, value in zip(row, values))})"
@@ -20,7 +38,41 @@ def typed_rows_statement(table: Table, rows: list[Row]) -> str:
     )
     names = ", ".join(f"k{place}" for place in range(len(values)))
     joined = " AND ".join(f"{value.compared} {value.equals} wanted.k{place}" for place, value in enumerate(values))
-    return (
-        f"SELECT DISTINCT ON (wanted.place) {', '.join(columns)} FROM {table.source} AS t"
-        f" JOIN (VALUES {listed}) AS wanted (place, {names}) ON {joined} ORDER BY wanted.place"
-    )
+    return f"{table.source} AS t JOIN (VALUES {listed}) AS wanted (place, {names}) ON {joined}"
+
+
+def _cleaned_documents(server: Server, table: Table, source: str) -> dict[Column, dict[int, str]]:
+    """By column and place, the JSON of each value that had a secret in it."""
+    columns = [
+        column
+        for column in table.columns.values()
+        if column.shown and column.name not in table.revealed and _may_have_members(column)
+    ]
+    if not columns:
+        return {}
+    documents = ", ".join(f"to_json({column.sql})::text" for column in columns)
+    cleaned: dict[Column, dict[int, str]] = {}
+    for record in server.run_once(f"SELECT wanted.place, ARRAY[{documents}] AS documents FROM {source}"):
+        for column, text in zip(columns, record["documents"]):
+            if text and (kept := document_without_secrets(text)) != text:
+                cleaned.setdefault(column, {})[record["place"]] = kept
+    return cleaned
+
+
+def _may_have_members(column: Column) -> bool:
+    """A composite has members too. Its name is qualified, as is that of any type that is not built in."""
+    return "json" in column.type_name or ("." in column.type_name and not column.labels and not column.collatable)
+
+
+def _typed(column: Column, document: str) -> str | None:
+    """None for a domain, an array or a composite, which may not be a value of its type with a member gone."""
+    if column.type_name in ("json", "jsonb") and column.declared_type == column.type_name:
+        return f"{literal(document)}::{column.type_name}"
+    if column.declared_type == "hstore" and column.can_be_parameter:
+        pairs = (f"{_quoted(key)}=>{_quoted(value)}" for key, value in json.loads(document).items())
+        return f"{literal(','.join(pairs))}::{column.type_name}"
+    return None
+
+
+def _quoted(text: str | None) -> str:
+    return "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..base.database import Records
 from ..base.errors import ServerError
 from ..base.quoting import Parameters
-from ..base.server import GiveWay, Server
+from ..base.server import Server
 from ..base.types import T
 from ..catalog.cache import forget_catalogs, latest_catalog
-from ..catalog.model import Table
-from .scope import LONGEST_LOCK_WAIT_MS, allow_users_functions
+from ..catalog.model import LOCKED, Catalog, Table
+from .locks import LONGEST_LOCK_WAIT_MS, MetLock, locked_tables, set_lock_timeout
+from .scope import allow_users_functions
 
 # What another session's DDL can do to a search between reading the catalog and reading a table: a missing
 # table, column, schema, type or function, a changed type, a lost privilege, a stale plan or view, a deadlock.
@@ -20,6 +22,7 @@ _INTERRUPTIONS = ("40", "53", "57")
 # A migration makes one attempt after another fail, each in a new way. A lasting fault always fails alike.
 _MOST_FAILURES = 30
 _MOST_ALIKE = 3
+_MOST_NAMED = 5
 
 
 def read(server: Server, work: Callable[[], T]) -> T:
@@ -29,8 +32,10 @@ def read(server: Server, work: Callable[[], T]) -> T:
     while True:
         try:
             return server.and_undo(work)
-        except GiveWay:
-            pass
+        except MetLock as lock:
+            server.on_lock = None
+            if lock.is_overdue(server) and not server.and_undo(lambda: _leave_out_locked(server)):
+                lock.fail_at_users_limit(server)
         except ServerError as error:
             failures.append(error.message)
             again = failures[-2:-1] == [error.message]
@@ -48,14 +53,33 @@ def read(server: Server, work: Callable[[], T]) -> T:
         server.on_lock, server.deadline = None, float("inf")
 
 
+def _leave_out_locked(server: Server) -> bool:
+    """Whether it found any table for the next attempt to do without."""
+    catalog = latest_catalog(server)
+    if not catalog:
+        return False
+    _prepare_to_try_tables(server, catalog)
+    # A view or a policy may read a locked table that is not searched itself.
+    locked = locked_tables(server, catalog) or [
+        table for table in catalog.tables if table.runs_users_code and _waits(server, table)
+    ]
+    if locked:
+        server.unreadable.update((table.oid, LOCKED) for table in locked)
+        more = f" and {len(locked) - _MOST_NAMED} more" if len(locked) > _MOST_NAMED else ""
+        server.warning(
+            f"skipped {', '.join(table.sql for table in locked[:_MOST_NAMED])}{more},"
+            " locked by another transaction, so the result may be incomplete",
+            "Search again when that transaction has ended.",
+        )
+    return bool(locked)
+
+
 def _leave_out_unreadable(server: Server) -> bool:
     """Whether it found any table for the next attempt to do without."""
     catalog = latest_catalog(server)
     if not catalog:
         return False
-    server.on_lock = None
-    server.run_once(f"SELECT set_config('lock_timeout', '{LONGEST_LOCK_WAIT_MS}', true)")
-    allow_users_functions(server, catalog)
+    _prepare_to_try_tables(server, catalog)
     reasons = {table: reason for table in catalog.tables if (reason := _why_unreadable(server, table))}
     for table, reason in reasons.items():
         server.unreadable[table.oid] = reason
@@ -63,13 +87,34 @@ def _leave_out_unreadable(server: Server) -> bool:
     return bool(reasons)
 
 
+def _prepare_to_try_tables(server: Server, catalog: Catalog) -> None:
+    server.on_lock = None
+    set_lock_timeout(server, LONGEST_LOCK_WAIT_MS)
+    allow_users_functions(server, catalog)
+
+
+def _try(server: Server, sql: str) -> Records:
+    """Its locks go with it, so that any number of tables can be tried."""
+    return server.and_undo(lambda: server.run_once(sql))
+
+
+def _waits(server: Server, table: Table) -> bool:
+    try:
+        _try(server, f"SELECT FROM {table.source} LIMIT 1")
+    except ServerError as error:
+        if error.sqlstate.startswith(_INTERRUPTIONS):
+            raise
+        return error.sqlstate == "55P03"
+    return False
+
+
 def _why_unreadable(server: Server, table: Table) -> str | None:
     types = ", ".join(f"pg_typeof({column.sql})" for column in table.columns.values())
     nulls = f"(SELECT) AS one LEFT JOIN {table.source} AS t ON false"
     try:
-        (now,) = server.run_once(f"SELECT ARRAY[{types}]::oid[] AS types FROM {nulls}")
+        (now,) = _try(server, f"SELECT ARRAY[{types}]::oid[]::bigint[] AS types FROM {nulls}")
         if table.runs_users_code:
-            server.run_once(f"SELECT FROM {table.source} LIMIT 1")
+            _try(server, f"SELECT FROM {table.source} LIMIT 1")
     except ServerError as error:
         if error.sqlstate.startswith(_INTERRUPTIONS):
             raise
