@@ -1,6 +1,8 @@
 """Installing and removing, read-only servers, and backups."""
 
+import re
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
@@ -93,12 +95,40 @@ def test_a_streaming_standby():
             assert found(copy, "walnut") == [["cache"]]
 
 
+def test_a_conflict_with_recovery():
+    def wait_for(event):
+        wait_until(lambda: column(observer, "SELECT pid FROM pg_stat_activity WHERE wait_event = %s", event))
+
+    def search_during_a_migration(timeout_ms):
+        with standby.connect() as reader, ThreadPoolExecutor(1) as pool:
+            searching = pool.submit(search, reader, "walnut", semantics="all", tables=["slow"], timeout_ms=timeout_ms)
+            wait_for("PgSleep")
+            db.execute("SET synchronous_commit = on; ALTER TABLE product ALTER title SET DEFAULT ''")
+            if timeout_ms:
+                # Replay is held up by the search.
+                wait_for("relation")
+            return searching.exception(), reader.closed
+
+    def allow_delay(delay):
+        observer.execute(f"ALTER SYSTEM SET max_standby_streaming_delay = '{delay}'")
+        observer.execute("SELECT pg_reload_conf()")
+        wait_until(lambda: column(observer, "SHOW max_standby_streaming_delay") == [delay])
+
+    with Cluster() as primary, primary.connect() as db:
+        db.execute(f"""
+            CREATE EXTENSION kwsearch CASCADE; {SHOP}
+            CREATE VIEW slow AS SELECT title || pg_sleep(0.01) AS title FROM product, generate_series(1, 3000)""")
+        with Cluster(standby_of=primary, extension=False) as standby, standby.connect() as observer:
+            allow_delay("50ms")
+            error, closed = search_during_a_migration(timeout_ms=0)
+            assert (error.sqlstate, closed) == ("40001", True)
+            allow_delay("1min")
+            assert search_during_a_migration(timeout_ms=3000) == (None, False)
+
+
 @pytest.mark.parametrize("manner", ["plain", "parallel", "by the owner", "over itself"])
 def test_dump_and_restore(cluster, db, tmp_path, manner):
-    def run(program, *arguments):
-        done = subprocess.run([cluster.bindir / program, *arguments], capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
-
+    run = cluster.run
     user = new_role(db) if manner == "by the owner" else "postgres"
     db.execute(f"ALTER DATABASE {db.info.dbname} OWNER TO {user}; SET ROLE {user}; {DRESSED}")
     source, dump = cluster.dsn(db.info.dbname, user), tmp_path / "dump"
@@ -121,6 +151,28 @@ def test_dump_and_restore(cluster, db, tmp_path, manner):
         assert found(copy, "copper") == []
         copy.execute("SELECT kw_unindex()")
         assert [index for index in column(copy, INDEXES) if "_pkey" not in index] == []
+
+
+@pytest.mark.parametrize("selection", [["-t", "product"], ["-n", "public"]], ids=["tables", "schemas"])
+def test_a_partial_dump_holds_indexes_but_no_settings(cluster, db, selection):
+    def restore(extension):
+        name = cluster.create_database(extension=extension)
+        command = [cluster.bindir / "psql", "-Xq", cluster.dsn(name)]
+        errors = re.findall("ERROR: +(.*)", subprocess.run(command, input=dump, capture_output=True, text=True).stderr)
+        return cluster.connect(name), set(errors) - {'schema "public" already exists'}
+
+    db.execute(f"{SHOP} SELECT kw_configure('product', 'notes', secret => true); SELECT kw_index()")
+    dump = cluster.run("pg_dump", *selection, cluster.dsn(db.info.dbname))
+    indexes = "SELECT indexdef FROM pg_indexes WHERE tablename = 'product' ORDER BY 1"
+    prepared, errors = restore(extension=True)
+    with prepared:
+        assert (errors, column(prepared, indexes)) == (set(), column(db, indexes))
+        assert (found(db, "copper"), found(prepared, "copper")) == ([], [["product"]])
+    bare, errors = restore(extension=False)
+    with bare:
+        assert errors == {'schema "_kwsearch" does not exist'}
+        assert column(bare, indexes) == [index for index in column(db, indexes) if "_kwsearch." not in index]
+        assert column(bare, "SELECT title FROM product ORDER BY id") == ["Kettle", "Lantern"]
 
 
 def test_dropping_the_extension_leaves_user_data_alone(db):
