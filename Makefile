@@ -9,7 +9,7 @@ FROM_CHECKOUT = PYTHONPATH=client $(PYTHON) -B -m kwsearch.cli
 .PHONY: all install uninstall demo test lint bench
 
 all:
-	$(PYTHON) -B client/kwsearch/cli/build.py . build/extension
+	$(PYTHON) -B client/kwsearch/build.py . build/extension
 
 install uninstall:
 	@$(FROM_CHECKOUT) $@

@@ -10,7 +10,7 @@ import pytest
 from fixtures import ROOT
 from fixtures.cluster import as_owner, give_to_owner
 from fixtures.command import COMMAND, kwsearch, run
-from kwsearch.cli.build import extension_files
+from kwsearch.build import extension_files
 
 FILES = sorted(extension_files(ROOT))
 

@@ -8,7 +8,7 @@ from fixtures import ROOT
 from fixtures.cluster import Cluster
 from fixtures.objects import definitions
 from fixtures.shop import SHOP, column, found
-from kwsearch.cli.build import extension_version, write_extension
+from kwsearch.build import extension_version, write_extension
 
 
 def release(tree, version, step):

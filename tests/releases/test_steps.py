@@ -7,7 +7,7 @@ import pytest
 
 from fixtures import ROOT
 from fixtures.releases import RELEASES, released_tree
-from kwsearch.cli.build import _concatenate, extension_version
+from kwsearch.build import _concatenate, extension_version
 
 VERSION = extension_version(ROOT)
 

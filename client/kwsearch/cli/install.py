@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import payload
+from .. import payload
 from .errors import ExitCode, Failure
 from .postgres import Installation, find_installation
 from .terminal import count, printable
