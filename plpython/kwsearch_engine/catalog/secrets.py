@@ -113,6 +113,29 @@ def document_without_secrets(document_json: str) -> str:
     return document_json if kept == document else _written(kept)
 
 
+def selected_without_secrets(table: Table, column: Column, alias: str, row_json: str) -> str:
+    """What a statement for the user selects for this column of this row: itself, unless a secret is in it."""
+    if row_json.count("{") > 1 and column.name not in table.revealed:
+        value = dict(_parse(row_json)).get(column.name)
+        if (kept := _cleaned(value)) != value:
+            return document_literal(column, _written(kept)) or "NULL"
+    return f"{alias}.{column.quoted}"
+
+
+def document_literal(column: Column, document: str) -> str | None:
+    """None for a domain, an array or a composite, which may not be a value of its type with a member gone."""
+    if column.type_name in ("json", "jsonb") and column.declared_type == column.type_name:
+        return f"{literal(document)}::{column.type_name}"
+    if column.declared_type == "hstore" and column.can_be_parameter:
+        pairs = (f"{_quoted(key)}=>{_quoted(value)}" for key, value in json.loads(document).items())
+        return f"{literal(','.join(pairs))}::{column.type_name}"
+    return None
+
+
+def _quoted(text: str | None) -> str:
+    return "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
 def _why_secret(table: Table, column: Column) -> str | None:
     if column.labels or column.type_name.startswith(_NEVER_SECRET):
         return None

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import json
-
 from ..base.quoting import identifier, literal
 from ..base.server import Server
 from ..base.types import Row
 from ..catalog.column import Column
 from ..catalog.model import Table
-from ..catalog.secrets import document_without_secrets
+from ..catalog.secrets import document_literal, document_without_secrets
 
 
 def typed_rows_statement(table: Table, rows: list[Row], server: Server | None = None) -> str:
@@ -23,7 +21,9 @@ def typed_rows_statement(table: Table, rows: list[Row], server: Server | None = 
         if not column or column.secret:
             columns.append(null)
         elif column in cleaned:
-            cases = (f"WHEN {place} THEN {_typed(column, text) or null}" for place, text in cleaned[column].items())
+            cases = (
+                f"WHEN {place} THEN {document_literal(column, text) or null}" for place, text in cleaned[column].items()
+            )
             columns.append(f"CASE wanted.place {' '.join(cases)} ELSE {column.sql} END AS {column.quoted}")
         else:
             columns.append(column.sql)
@@ -62,17 +62,3 @@ def _cleaned_documents(server: Server, table: Table, source: str) -> dict[Column
 def _may_have_members(column: Column) -> bool:
     """A composite has members too. Its name is qualified, as is that of any type that is not built in."""
     return "json" in column.type_name or ("." in column.type_name and not column.labels and not column.collatable)
-
-
-def _typed(column: Column, document: str) -> str | None:
-    """None for a domain, an array or a composite, which may not be a value of its type with a member gone."""
-    if column.type_name in ("json", "jsonb") and column.declared_type == column.type_name:
-        return f"{literal(document)}::{column.type_name}"
-    if column.declared_type == "hstore" and column.can_be_parameter:
-        pairs = (f"{_quoted(key)}=>{_quoted(value)}" for key, value in json.loads(document).items())
-        return f"{literal(','.join(pairs))}::{column.type_name}"
-    return None
-
-
-def _quoted(text: str | None) -> str:
-    return "NULL" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
