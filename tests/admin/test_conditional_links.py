@@ -135,8 +135,8 @@ def test_class_names_are_suggested(db):
         INSERT INTO people VALUES (1);
         INSERT INTO line_items VALUES (1, 1, 'jpeg');
         INSERT INTO comments VALUES
-            (4, 'Blog::Category', 1), (5, 'App\Models\Person', 1), (6, 'LineItem', 1), (7, 'Gone', 1), (8, 'Comment', 99)
-    """)
+            (4, 'Blog::Category', 1), (5, 'App\Models\Person', 1), (6, 'LineItem', 1),
+            (7, 'Gone', 1), (8, 'Comment', 99)""")
     assert suggested(db) == {
         ("comments", "commentable_id", "posts", "Post"),
         ("comments", "commentable_id", "photos", "Photo"),

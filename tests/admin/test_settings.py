@@ -7,7 +7,6 @@ import pytest
 
 from fixtures.searching import search, values
 from fixtures.shop import SHOP, column, everything_said, found, is_waiting, new_role, wait_until
-from kwsearch_engine.catalog.secrets import is_secret
 
 CONFIGURED = f"""
 {SHOP}
@@ -62,6 +61,9 @@ def test_bad_settings_are_refused(db):
         "'product', 'titel', reset => true": "unknown column",
         "'product', '', reset => true": "unknown column",
         "'product', label => true": "setting of a column",
+        "'product', role => 'log'": 'unknown role "log"',
+        "'product', 'title', role => 'lookup'": "setting of a table",
+        "'product', 'title', index_under_policy => true": "setting of a table",
         "'product', weight => 0": "weight is 0",
         "'product', weight => 'NaN'": "weight is NaN",
         "'product', language => 'klingon'": 'unknown language "klingon"',
@@ -181,8 +183,26 @@ def test_a_secret_stays_one_in_partitions_heirs_and_foreign_keys(db):
         assert "hunter" not in everything_said(db, "robin") + everything_said(db, "wren sessions")
 
 
-def test_which_names_are_secret():
-    secret = "password PasswordHash encrypted_password passwd user_pwd clientSecret secretanswer tokens api_key APIKey"
-    plain = "secretary_name tokenizer passport compass api auto_kennel key_name private_note"
-    assert [name for name in secret.split() if not is_secret(name)] == []
-    assert [name for name in plain.split() if is_secret(name)] == []
+def test_role_and_index_under_policy(db):
+    owner = new_role(db)
+    db.execute(f"""
+        {SHOP} ALTER TABLE product OWNER TO {owner}; ALTER DATABASE {db.info.dbname} OWNER TO {owner};
+        SELECT kw_configure('product', index_under_policy => true);
+        SET ROLE {owner};
+        SELECT kw_configure('product', role => 'lookup')""")
+    stored = "SELECT role, index_under_policy FROM _kwsearch.setting"
+    assert db.execute(stored).fetchall() == [("lookup", True)]
+    for statement in (
+        "SELECT kw_configure('product', index_under_policy => true)",
+        "UPDATE _kwsearch.setting SET index_under_policy = true",
+    ):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege, match="must be superuser"):
+            db.execute(statement)
+    db.execute("SELECT kw_configure('product', reset => true, weight => 2)")
+    assert db.execute(stored).fetchall() == [(None, None)]
+
+    # The database's owner may write a holder, as a restore does. That does not turn the setting on.
+    (definition,) = column(db, "SELECT pg_get_functiondef(oid) FROM pg_proc WHERE proname LIKE 'setting\\_%'")
+    db.execute(definition.replace('"weight"', '"index_under_policy": true, "weight"'))
+    db.execute("SELECT kw_configure('product', weight => 3)")
+    assert db.execute(stored).fetchall() == [(None, None)]

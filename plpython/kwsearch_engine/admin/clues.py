@@ -75,7 +75,11 @@ class Clues:
         if not parts or (column.scale and parts[-1] in _COUNTING_WORDS and parts[-1:] != key_parts[-1:]):
             return None
         # An amount is often called after a table: tax, discount.
-        if column.type_name == "numeric" != key.type_name and not "".join(parts).endswith(_KEY_WORDS) and "fk" not in parts:
+        if (
+            column.type_name == "numeric" != key.type_name
+            and not "".join(parts).endswith(_KEY_WORDS)
+            and "fk" not in parts
+        ):
             return None
         own_key = child.primary_key == [column] or (not child.primary_key and self.could_be_key(child, column))
         main_key = parent.primary_key == [key] or not parent.primary_key
@@ -184,7 +188,9 @@ class Clues:
     def _has_type_beside(self, child: Table, parts: Parts) -> bool:
         """An owner_id beside an owner_type may point to any table."""
         stem = parts[1:] if parts[0] == "fk" else parts[:-1] if parts[-1] == "id" else None
-        return bool(stem) and any("".join(self.parts(own.name)) == "".join((*(stem or ()), "type")) for own in child.texts)
+        return bool(stem) and any(
+            "".join(self.parts(own.name)) == "".join((*(stem or ()), "type")) for own in child.texts
+        )
 
     def _stems(self, parts: Parts, key_parts: Parts) -> frozenset[str]:
         return self._memo.call(_stems, parts, key_parts)

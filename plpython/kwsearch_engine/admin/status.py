@@ -39,7 +39,7 @@ def status(server: Server, arguments: Json) -> str:
             advice = build
         rows.append(_row(table, None, True, reason, whole, advice))
         for column in table.columns.values():
-            reason = column.reason
+            reason = f"secret: {table.secrets[column.name]}" if column.secret else column.reason
             if column.kind == "text" and table.row_security:
                 reason += "; row-level security keeps searches off its index"
             elif column.kind == "text" and column not in indexed:
