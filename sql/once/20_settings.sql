@@ -51,7 +51,11 @@ BEGIN
         EXECUTE format('ALTER EXTENSION %I DROP FUNCTION %s', running, signature);
     END LOOP;
     IF EXISTS (SELECT FROM pg_extension WHERE extname = 'kwsearch') THEN
-        EXECUTE format('ALTER FUNCTION %s DEPENDS ON EXTENSION kwsearch', signature);
+        -- This is ALTER FUNCTION DEPENDS ON EXTENSION, without its exclusive lock on the extension, for which every
+        -- other transaction that changes a setting or renames a table would wait. Replacing a function removes it.
+        INSERT INTO pg_depend
+        SELECT 'pg_proc'::regclass, signature::regprocedure, 0, tableoid, oid, 0, 'x'
+        FROM pg_extension WHERE extname = 'kwsearch';
         -- Searches believe index_under_policy only of a holder that a superuser owns.
         EXECUTE format('ALTER FUNCTION %s OWNER TO %s', signature, CASE
             WHEN entries @> '[{"index_under_policy": true}]' THEN 'CURRENT_USER' ELSE 'pg_database_owner' END);
@@ -260,8 +264,8 @@ BEGIN
     THEN
         ALTER EXTENSION kwsearch ADD SCHEMA _kwsearch_settings;
         FOR holder IN SELECT oid::regprocedure FROM pg_proc WHERE pronamespace = '_kwsearch_settings'::regnamespace LOOP
-            EXECUTE format('ALTER FUNCTION %1$s OWNER TO pg_database_owner;'
-                           ' ALTER FUNCTION %1$s DEPENDS ON EXTENSION kwsearch', holder.oid);
+            EXECUTE format('ALTER FUNCTION %s OWNER TO pg_database_owner', holder.oid);
+            EXECUTE format('ALTER FUNCTION %s DEPENDS ON EXTENSION kwsearch', holder.oid);
         END LOOP;
     END IF;
 END

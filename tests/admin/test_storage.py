@@ -21,10 +21,7 @@ def stored(db):
 
 
 def test_a_subscriber_to_all_tables_is_not_disturbed():
-    with Cluster() as cluster:
-        with cluster.connect() as db:
-            db.execute("ALTER SYSTEM SET wal_level = logical")
-        cluster.run("pg_ctl", "restart")
+    with Cluster(settings={"wal_level": "logical"}) as cluster:
         names = [cluster.create_database(extension=False) for _ in range(3)]
         with cluster.connect(names[0]) as db, cluster.connect(names[1]) as bare, cluster.connect(names[2]) as twin:
             db.execute(f"{SHOP} CREATE PUBLICATION everything FOR ALL TABLES")
@@ -49,8 +46,9 @@ def test_all_of_it_survives_a_dump_and_goes_with_the_extension(cluster, db):
     assert list(map(len, stored(db))) == [3, 1, 1]
     with cluster.connect(restored_copy(cluster, db.info.dbname)) as copy:
         assert stored(copy) == stored(db)
-        copy.execute("DROP EXTENSION kwsearch")
-        assert column(copy, "SELECT nspname FROM pg_namespace WHERE nspname LIKE '%kwsearch%'") == []
+        for own in (db, copy):
+            own.execute("DROP EXTENSION kwsearch")
+            assert column(own, "SELECT nspname FROM pg_namespace WHERE nspname LIKE '%kwsearch%'") == []
 
 
 def test_writes_are_kept_under_the_replica_role(db):

@@ -25,7 +25,11 @@ def test_only_the_owner_of_the_database_changes_them(db):
     owner, reader = new_role(db), new_role(db)
     db.execute(f"ALTER DATABASE {db.info.dbname} OWNER TO {owner}; SET ROLE {owner}; SELECT kw_add_synonyms('{{a,b}}')")
     db.execute(f"SET ROLE {reader}")
-    for statement in ("SELECT kw_add_synonyms('{c,d}')", "SELECT kw_drop_synonyms('{a}')", "DELETE FROM _kwsearch.synonym"):
+    for statement in (
+        "SELECT kw_add_synonyms('{c,d}')",
+        "SELECT kw_drop_synonyms('{a}')",
+        "DELETE FROM _kwsearch.synonym",
+    ):
         with pytest.raises(psycopg.errors.InsufficientPrivilege, match="must be owner of database"):
             db.execute(statement)
     assert groups(db) == [["a", "b"]]

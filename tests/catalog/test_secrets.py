@@ -6,14 +6,14 @@ from fixtures.shop import column, everything_said, found, new_role
 from kwsearch_engine.catalog.secrets import document_without_secrets, is_secret, is_secret_sql
 
 SECRET = """
-password PasswordHash encrypted_password passwd user_pwd clientSecret secretanswer tokens api_key APIKey pass pass_crypted
+password PasswordHash encrypted_password passwd user_pwd clientSecret secretanswer tokens api_key APIKey pass
 pw_hash salt password_salt totp_seed recovery_codes access_key signing_key auth_psk jwt credentials ssn card_number cvv
-smtp_pass X-Api-Key session_key preshared_key backupCodes mfa_seed pin
-""".split()
+smtp_pass X-Api-Key session_key preshared_key backupCodes mfa_seed pin pass_crypted
+"""
 PLAIN = """
 secretary_name tokenizer passport compass api auto_kennel key_name private_note token_count password_changed_at
 boarding_pass salt_content token_type has_password max_tokens card_name key value code passenger pin_color session_title
-""".split()
+"""
 
 
 def secrets(db):
@@ -22,9 +22,10 @@ def secrets(db):
 
 
 def test_which_names_are_secret(db):
-    assert [name for name in SECRET + PLAIN if is_secret(name)] == SECRET
+    names = (SECRET + PLAIN).split()
+    assert list(filter(is_secret, names)) == SECRET.split()
     sql = f"SELECT name FROM unnest(%s::text[]) AS name WHERE {is_secret_sql('name')}"
-    assert column(db, sql, SECRET + PLAIN) == SECRET
+    assert column(db, sql, names) == SECRET.split()
 
 
 def test_the_table_and_the_type_count_too(db):

@@ -103,7 +103,7 @@ WHERE c.oid = ANY ($2) AND names[2] IS NOT NULL
 # Looking a column up costs time, and stays in the backend's cache. Only a row with an xmax can be out of date.
 COLUMNS = """
 SELECT attrelid::bigint AS oid, attnum AS number, name, quote_ident(name) AS quoted, atttypid::bigint AS type,
-       attnotnull AS not_null,
+       attnotnull AS not_null, attgenerated = 'v' AS is_virtual, attacl::text[] AS grants,
        has_table_privilege(attrelid, 'SELECT') OR has_column_privilege(attrelid, attnum, 'SELECT') AS readable,
        CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
        CASE WHEN attcollation NOT IN (0, 100)
