@@ -20,6 +20,7 @@ class BuildWithExtension(build_py):
             shutil.rmtree(target, ignore_errors=True)
             BUILD["write_extension"](ROOT, target / "extension")
             (target / "version").write_text(BUILD["extension_version"](ROOT), encoding="ascii")
+            (target / "private_schema.sql").write_text(BUILD["private_schema"](ROOT), encoding="utf-8")
 
 
 setup(version=BUILD["extension_version"](ROOT), cmdclass={"build_py": BuildWithExtension})

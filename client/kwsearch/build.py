@@ -25,17 +25,25 @@ def extension_files(root: Path) -> dict[str, str]:
         "kwsearch.control": _read(root / "extension.control"),
         f"kwsearch--{version}.sql": _script("CREATE EXTENSION kwsearch CASCADE", root / "sql" / "once", functions),
     }
-    replaced = re.sub(r"^CREATE FUNCTION", "CREATE OR REPLACE FUNCTION", functions, flags=re.MULTILINE)
     for step in sorted((root / "sql" / "upgrades").glob("*--*")):
-        tail = replaced if step.name.endswith(f"--{version}") else ""
+        tail = _replacing(functions) if step.name.endswith(f"--{version}") else ""
         files[f"kwsearch--{step.name}.sql"] = _script("ALTER EXTENSION kwsearch UPDATE", step, tail)
     return files
+
+
+def private_schema(root: Path) -> str:
+    """The script for a database without the extension. It includes the extension's own files."""
+    return _replacing(_concatenate(root / "sql" / "private")).replace("@VERSION@", extension_version(root))
 
 
 def write_extension(root: Path, target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for name, text in extension_files(root).items():
         (target / name).write_text(text, encoding="ascii")
+
+
+def _replacing(script: str) -> str:
+    return re.sub(r"^CREATE FUNCTION", "CREATE OR REPLACE FUNCTION", script, flags=re.MULTILINE)
 
 
 def _script(command: str, head: Path, tail: str) -> str:
@@ -59,10 +67,15 @@ def _python(path: Path) -> str:
     return _read(path).encode("ascii", "backslashreplace").decode()
 
 
-def _concatenate(folder: Path) -> str:
-    """As in psql, a line \\ir FILE stands for that file."""
-    script = "\n".join(_read(path) for path in sorted(folder.glob("*.sql")))
-    return re.sub(r"^\\ir (.+)$", lambda line: _read(folder / line[1]), script, flags=re.MULTILINE)
+def _concatenate(folder: Path, pattern: str = "*.sql") -> str:
+    """As in psql, a line \\ir FILE stands for that file. Its name may have a wildcard."""
+
+    def included(line: re.Match[str]) -> str:
+        path = folder / line[1]
+        return _concatenate(path.parent, path.name) if "*" in path.name else _read(path)
+
+    script = "\n".join(_read(path) for path in sorted(folder.glob(pattern)))
+    return re.sub(r"^\\ir (.+)$", included, script, flags=re.MULTILINE)
 
 
 def _read(path: Path) -> str:

@@ -10,6 +10,7 @@ from psycopg.adapt import Transformer
 from psycopg.conninfo import conninfo_to_dict
 
 from .arguments import CompleteArguments, FacetArguments, SearchArguments, SourceArguments, complete
+from .engines.installation import Installation
 from .engines.pipeline import statement
 from .engines.runner import Engine, Runner
 from .engines.values import records
@@ -19,6 +20,8 @@ from .set_up import SetUp
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+__all__ = ["CONNECTION_DEFAULTS", "Database", "Engine", "connect"]
 
 # Without these, a server that vanishes from the network is waited for for hours.
 CONNECTION_DEFAULTS = {
@@ -83,6 +86,10 @@ class Database(SetUp):
     def engine(self) -> Literal["server", "client"]:
         return "client" if self._runner.client else "server"
 
+    def installation(self) -> Installation:
+        """What the database has of kwsearch: its `extension` and `private_version` are versions, or None."""
+        return self._runner.installation()
+
     def close(self) -> None:
         """The caller's own connection stays open, without the statements that were prepared on it."""
         if self._owned:
@@ -111,7 +118,7 @@ class Database(SetUp):
             select = reply.value["statement"]
             if not select:
                 return Results([], reply)
-            own.set({"DateStyle": "ISO, YMD", "IntervalStyle": "postgres", "extra_float_digits": "1"})
+            own.set({"DateStyle": "ISO, YMD", "extra_float_digits": "1"})
             (result,) = own.run([statement(select)])
             return Results(records(result, Transformer(self.connection)), reply)
 

@@ -18,6 +18,12 @@ def files() -> dict[str, str]:
     return build.extension_files(_checkout())
 
 
+def private_schema() -> str:
+    if _BUILT.is_dir():
+        return (_BUILT / "private_schema.sql").read_text(encoding="utf-8")
+    return build.private_schema(_checkout())
+
+
 @functools.cache
 def version() -> str:
     if _BUILT.is_dir():

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from .engines import private_schema
 from .engines.runner import Relations, Runner
+from .errors import NotInstalled
 from .results import Notice, Reply, Results, Status, Suggestion, typed_results
 
 
@@ -21,10 +23,12 @@ class SetUp:
 
     def index_sql(self, tables: Sequence[str] | None = None) -> Results[str]:
         """What `index` would build, as statements that do not block writers."""
+        if not self._runner.installation().schema:
+            raise NotInstalled("these statements need the schema _kwsearch", "Call install_schema() first.")
         return _lines(self._runner.run("admin.index_sql", {}, {"tables": tables}))
 
     def unindex(self, tables: Sequence[str] | None = None) -> Results[str]:
-        return _lines(self._runner.run("admin.unindex", {}, {"tables": tables}, writes=True))
+        return _lines(self._change("admin.unindex", {}, {"tables": tables}))
 
     def configure(
         self,
@@ -84,6 +88,18 @@ class SetUp:
 
     def drop_synonyms(self, words: Sequence[str]) -> Sequence[Notice]:
         return self._change("admin.drop_synonyms", {"words": words}, {}).notices
+
+    def install_schema(self) -> bool:
+        """Without the extension: creates or upgrades the schema _kwsearch, as any change would. Whether it had to."""
+        with self._runner.transaction(writes=True) as own:
+            return private_schema.install(own)
+
+    def remove_schema(self) -> Results[str]:
+        """Without the extension: drops the indexes, the settings and their schemas. Says what it dropped."""
+        with self._runner.transaction(writes=True) as own:
+            reply = self._runner.run_in(own, "admin.unindex", {}, {"tables": None})
+            removed = ["dropped the schema _kwsearch, and all settings"] if private_schema.remove(own) else []
+        return Results([*reply.value, *removed], reply)
 
     def _change(self, command: str, arguments: Mapping[str, Any], relations: Relations) -> Reply:
         return self._runner.run(command, arguments, relations, writes=True)

@@ -82,14 +82,3 @@ BEGIN
     RETURN _kwsearch.unwrap(_kwsearch.run_volatile(command, arguments));
 END
 $$;
-
--- EXPLAIN is refused inside a STABLE function.
-CREATE FUNCTION _kwsearch.estimate_rows(statement text) RETURNS float8
-LANGUAGE plpgsql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    plan json;
-BEGIN
-    EXECUTE 'EXPLAIN (FORMAT JSON) ' || statement INTO plan;
-    RETURN plan -> 0 -> 'Plan' ->> 'Plan Rows';
-END
-$$;

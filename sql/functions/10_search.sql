@@ -8,15 +8,6 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION _kwsearch.lenient_jsonb(value json) RETURNS jsonb
-LANGUAGE plpgsql IMMUTABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    RETURN value::jsonb;
-EXCEPTION WHEN data_exception THEN
-    RETURN to_jsonb(value::text);
-END
-$$;
-
 CREATE FUNCTION @extschema@.kw_search(
     query text, k int DEFAULT 10, skip int DEFAULT 0, semantics text DEFAULT 'auto',
     tables regclass[] DEFAULT NULL, max_size int DEFAULT NULL, timeout_ms int DEFAULT 5000, options jsonb DEFAULT '{}'
@@ -60,7 +51,9 @@ CREATE FUNCTION @extschema@.kw_find(
     target anyelement, query text, k int DEFAULT 10, skip int DEFAULT 0, semantics text DEFAULT 'auto',
     tables regclass[] DEFAULT NULL, max_size int DEFAULT NULL, timeout_ms int DEFAULT 5000, options jsonb DEFAULT '{}'
 ) RETURNS SETOF anyelement
-LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 10 SET search_path = pg_catalog, pg_temp
+-- A view's rows are found again by their text, which must be written as the engine saw it.
+SET DateStyle = 'ISO, YMD' SET extra_float_digits = 1 AS $$
 DECLARE
     -- Rows would lose their exact values on a way through JSON, so the engine writes a SELECT for them.
     statement text := _kwsearch.ask('search.find',

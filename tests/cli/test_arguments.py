@@ -8,8 +8,9 @@ import pytest
 from fixtures.cluster import Cluster
 from fixtures.command import COMMAND, exit_code, kwsearch, on_terminal, wait_until
 from kwsearch.cli.arguments import parse
+from kwsearch.cli.errors import Failure
 
-COMMANDS = ["search", "index", "status", "install", "uninstall", "demo"]
+COMMANDS = ["search", "index", "unindex", "status", "install", "uninstall", "demo"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -66,7 +67,7 @@ def test_no_server(tmp_path):
 
 @pytest.mark.parametrize("command", [["search", "x"], ["index"]])
 def test_no_extension(cluster, command):
-    done = kwsearch(*command, "-d", cluster.dsn())
+    done = kwsearch(*command, "-d", cluster.dsn(), "--engine", "server")
     assert done.returncode == 3
     assert "CREATE EXTENSION kwsearch CASCADE" in done.stderr
 
@@ -86,4 +87,29 @@ def test_a_password_is_asked_for_only_on_a_terminal():
         terminal.expect("Password")
         terminal.sendline("sesame")
         terminal.expect("as guarded")
-        assert exit_code(terminal) == 1
+        assert exit_code(terminal) == 0
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "queen bohemian -hits",
+        "-hits queen -d postgresql://db/shop",
+        "-h db -hits queen",
+        "-d shop queen -drums",
+        "queen -pop",
+        "queen -white",
+        "-U alice queen -USA",
+    ],
+)
+def test_a_word_to_exclude_is_never_taken_for_an_option(line):
+    with pytest.raises(Failure, match="put the whole query in quotes"):
+        parse(["search", *line.split()])
+
+
+def test_options_may_still_have_their_values_glued_on(monkeypatch):
+    monkeypatch.delenv("PGDATABASE", raising=False)
+    given = parse(["search", "-hdb", "-Ualice", "queen", "-dshop", "-p5433", "-k3"])
+    assert (given.host, given.username, given.dsn, given.port, given.k) == ("db", "alice", "shop", "5433", 3)
+    assert parse(["search", "queen", "-hdb.example.com"]).host == "db.example.com"
+    assert parse(["search", "-d", "shop", "--", "queen", "-hits"]).words == ["queen", "-hits"]

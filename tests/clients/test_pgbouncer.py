@@ -6,6 +6,7 @@ import subprocess
 import psycopg
 import pytest
 
+import kwsearch as library
 from fixtures.cluster import as_owner, give_to_owner
 from fixtures.command import kwsearch, wait_until
 
@@ -82,3 +83,17 @@ def test_the_command_searches_through_it(pooled):
     done = kwsearch("search", "-d", pooled("pool_bob"), "teapot")
     assert "blue «teapot»" in done.stdout
     assert "hidden" not in done.stdout
+
+
+@pytest.mark.parametrize("engine", ["client", "server"])
+def test_the_library_leaves_nothing_in_a_shared_server_process(pooled, engine):
+    with psycopg.connect(pooled("pool_app")) as first, psycopg.connect(pooled("pool_app")) as second:
+        for connection, role in [(first, "pool_alice"), (second, "pool_bob"), (first, "pool_bob")] * 2:
+            with connection.transaction():
+                connection.execute(f"SET LOCAL ROLE {role}", prepare=False)
+                assert {
+                    row.label for row in library.connect(connection, engine=engine).search_rows("teapot")
+                } == VISIBLE[role]
+        assert library.connect(first, engine=engine).search("teapot") == []
+        left = "SELECT current_setting('enable_seqscan'), count(*) FROM pg_prepared_statements"
+        assert second.execute(left).fetchone() == ("on", 0)

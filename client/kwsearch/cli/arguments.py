@@ -3,11 +3,13 @@
 import argparse
 import json
 import os
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from .errors import ExitCode, Failure
+from .glued import refuse_lost_words
 
 EXAMPLES = """\
 examples:
@@ -27,11 +29,12 @@ exit codes:
 SEARCH_EXAMPLES = """\
 examples:
   kwsearch search -d dblp dewitt widom
+  kwsearch search -d postgresql://reader@db.example.com/shop kohler led zeppelin
   kwsearch search -d dblp '"query optimization" -parallel year:>=2010'
   kwsearch search -d dblp -k 5 --table paper --table author --format json widom streams
   PGHOST=db.example.com kwsearch search --format csv widom > answers.csv
 
-Quote a query that has phrases or -excluded words.
+Quote a query that has phrases or -excluded words. With no words, on a terminal, it opens a prompt.
 """
 INDEX_EXAMPLES = """\
 examples:
@@ -39,6 +42,12 @@ examples:
   kwsearch index -d shop --table customer --table sales.invoice
 
 It is safe to interrupt and to repeat. Connect directly, as the tables' owner, and not through a pooler.
+Where the database lacks the extension, it first creates the schema _kwsearch. That needs no superuser.
+"""
+UNINDEX_EXAMPLES = """\
+examples:
+  kwsearch unindex -d shop --table customer
+  kwsearch unindex -d shop --purge
 """
 STATUS_EXAMPLES = """\
 examples:
@@ -60,6 +69,8 @@ examples:
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises Failure for bad arguments, where its base class would exit."""
+
     def error(self, message: str) -> NoReturn:
         hint = f'Try "{self.prog} --help".'
         if self.prog.endswith("search") and message.startswith(("unrecognized", "argument -")):
@@ -69,7 +80,9 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     for argument in argv:
-        if argv[0] in ("search", "index", "status") and any("\ud800" <= letter <= "\udfff" for letter in argument):
+        if argv[0] in ("search", "index", "unindex", "status", "serve") and any(
+            "\ud800" <= letter <= "\udfff" for letter in argument
+        ):
             hint = "Use a UTF-8 terminal and locale, such as LANG=C.UTF-8."
             raise Failure(f'"{argument}" is not valid text', hint, ExitCode.USAGE)
     parser = _Parser(
@@ -99,6 +112,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     add("search", "search a database", SEARCH_EXAMPLES, _search, _connection)
     add("index", "build the missing indexes without blocking writers", INDEX_EXAMPLES, _index, _connection)
+    add("unindex", "drop the indexes that kwsearch built", UNINDEX_EXAMPLES, _unindex, _connection)
     add("status", "check the server, the extension and the indexes", STATUS_EXAMPLES, _status, _connection)
     add("install", "put the extension where the server finds it", INSTALL_EXAMPLES.format("install"), _files)
     add("uninstall", "remove the extension's files", INSTALL_EXAMPLES.format("uninstall"), _files)
@@ -107,11 +121,23 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     # A subcommand's parser cannot mix options with a list of words, so the words are taken out first.
     if argv and argv[0] == "search":
         arguments = argparse.Namespace(command="search", version=False)
-        return commands.choices["search"].parse_intermixed_args(argv[1:], arguments)
+        commands.choices["search"].parse_intermixed_args(argv[1:], arguments)
+        _check_search(commands.choices["search"], argv[1:], arguments)
+        return arguments
     arguments = parser.parse_args(argv)
     if not arguments.command and not arguments.version:
         parser.error(f"name a command: {', '.join(commands.choices)}")
     return arguments
+
+
+def _check_search(parser: argparse.ArgumentParser, argv: Sequence[str], arguments: argparse.Namespace) -> None:
+    refuse_lost_words(argv, arguments)
+    if not arguments.words and not (sys.stdin and sys.stdin.isatty()):
+        parser.error("give the WORDS to search for, or run it on a terminal for a prompt")
+    if arguments.sources and arguments.tables:
+        parser.error("--table does not go with --sources")
+    if not arguments.sources and (arguments.n is not None or arguments.method):
+        parser.error("--source-count and --source-method go with --sources")
 
 
 def _connection(parser: argparse.ArgumentParser) -> None:
@@ -121,11 +147,17 @@ def _connection(parser: argparse.ArgumentParser) -> None:
     group.add_argument("-p", "--port", help="the server's port")
     group.add_argument("-U", "--username", metavar="USER", help="the role to connect as")
     group.add_argument("-w", "--no-password", action="store_true", help="never ask for a password")
+    group.add_argument(
+        "--engine",
+        choices=["auto", "server", "client"],
+        default="auto",
+        help="server is the extension, client is this process (default auto: the extension if the database has it)",
+    )
 
 
 def _search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("words", nargs="+", metavar="WORDS", help="the query")
+    add("words", nargs="*", metavar="WORDS", help="the query")
     add("-k", type=int, metavar="N", help="how many answers (default 10)")
     add("--skip", type=int, metavar="N", help="leave out the first N answers")
     add("--semantics", choices=["auto", "all", "any"], help="which words an answer must hold (default auto)")
@@ -134,6 +166,9 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add("--timeout-ms", type=int, metavar="N", help="time limit; 0 for none (default 5000)")
     add("--option", action="append", type=_option, default=[], metavar="KEY=VALUE", help="of kw_search; repeatable")
     add("--format", choices=["tree", "json", "csv"], default="tree", help="how to write the answers (default tree)")
+    add("--sources", action="store_true", help="search the databases that kw_add_source has registered")
+    add("--source-count", type=int, dest="n", metavar="N", help="n of kw_search_sources: how many to choose")
+    add("--source-method", dest="method", metavar="METHOD", help="method of kw_search_sources: how to choose them")
 
 
 def _option(text: str) -> tuple[str, object]:
@@ -151,6 +186,12 @@ def _option(text: str) -> tuple[str, object]:
 
 def _index(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--table", action="append", dest="tables", metavar="TABLE", help="only this table; repeatable")
+
+
+def _unindex(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--table", action="append", dest="tables", metavar="TABLE", help="only this table; repeatable")
+    add("--purge", action="store_true", help="without the extension: also drop all settings, and our schemas")
 
 
 def _status(parser: argparse.ArgumentParser) -> None:

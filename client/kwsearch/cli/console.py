@@ -6,6 +6,8 @@ UNLIMITED_WIDTH = 10_000
 
 
 class Console(rich.console.Console):
+    """Writes text as it is, and never wraps it for a pipe."""
+
     def __init__(self) -> None:
         # Text from a database is never markup.
         super().__init__(markup=False, emoji=False, highlight=False)

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from psycopg import sql
 
-from .connection import Database, translated_errors
+from ..database import connect
+from .connection import translated_errors
 from .errors import ExitCode
-from .search import Search, show_tree
+from .search import Search, show
 from .terminal import printable
 from .throwaway import ThrowawayCluster, throwaway_cluster
 
@@ -28,14 +29,13 @@ def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCo
         print(f"Loading {what}.", flush=True)
         dbname = cluster.load(load or BIBLIOGRAPHY)
         with cluster.connect(dbname) as connection:
-            database = Database(connection)
+            database = connect(connection)
             print("Building the indexes: SELECT kw_index();", flush=True)
-            connection.execute(sql.SQL("SELECT {}()").format(database.function("kw_index")))
-            database.notices.clear()
+            database.index()
             for query, k in [(query, 10) for query in queries] or ([] if load else SEARCHES):
                 call = sql.SQL("SELECT * FROM kw_search({}, {});").format(query, k).as_string(connection)
                 print(f"\n{printable(call)}\n", flush=True)
-                show_tree(database, Search(query, {"k": k}))
+                show(database, Search(query, {"k": k}))
         if _in_foreground():
             words = "some words" if load else "okafor joins"
             print(f"\nYour turn. Try this, and leave with \\q:\n  SELECT rank, summary FROM kw_search('{words}');\n")

@@ -1,6 +1,8 @@
 """Turns a dump in any of pg_dump's formats, gzipped or not, into a script for psql."""
 
+import codecs
 import gzip
+import re
 import shutil
 import subprocess
 import zlib
@@ -26,9 +28,11 @@ def as_script(dump: Path, scratch: Path, bindir: Path) -> Path:
                     shutil.copyfileobj(packed, unpacked)
                 source = scratch / "unpacked"
             head = _head(source)
+            if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+                return _from_utf16(source, scratch / "recoded.sql")
             if not head.startswith(b"PGDMP") and head[257:262] != b"ustar":
                 return source
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise Failure(f"cannot read {dump}: {reason}", FORMATS, ExitCode.USAGE) from None
     script = scratch / "restored.sql"
@@ -36,6 +40,19 @@ def as_script(dump: Path, scratch: Path, bindir: Path) -> Path:
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if done.returncode:
         raise Failure(f"cannot read {dump}\n{done.stderr}", FORMATS, ExitCode.USAGE)
+    return script
+
+
+def _from_utf16(source: Path, script: Path) -> Path:
+    """What `pg_dump > file` leaves in Windows PowerShell, which also ends each line with CR LF."""
+    with source.open(encoding="utf-16", newline="\n") as lines, script.open("w", encoding="utf-8", newline="") as copy:
+        for number, line in enumerate(lines):
+            if number == 0 and (line.startswith("PGDMP") or "\0" in line):
+                hint = "Make it again with pg_dump --file=FILE, and not with >."
+                raise Failure("this binary dump was saved as UTF-16 text, which has ruined it", hint, ExitCode.USAGE)
+            if re.fullmatch(r"SET client_encoding = '\w+';\s*", line):
+                line = "SET client_encoding = 'UTF8';\n"
+            copy.write(line[:-2] + "\n" if line.endswith("\r\n") else line)
     return script
 
 

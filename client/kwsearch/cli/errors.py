@@ -11,6 +11,8 @@ ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class ExitCode(enum.IntEnum):
+    """What a command tells the shell."""
+
     OK = 0
     NEGATIVE = 1  # The command ran, and the news is bad: no answers, or a fault in the set-up.
     USAGE = 2

@@ -1,4 +1,7 @@
-"""`kwsearch index`: runs the statements of kw_index_sql, which do not block writers, under a progress bar."""
+"""`kwsearch index`: runs the statements of kw_index_sql, which do not block writers, under a progress bar.
+
+`kwsearch unindex` undoes it.
+"""
 
 import contextlib
 import threading
@@ -6,14 +9,15 @@ import zlib
 from collections.abc import Iterator
 
 import psycopg
-from psycopg import sql
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from .connection import Database, Target, as_failure, open_database
+from .. import payload
+from ..database import Database
+from .connection import Target, open_database, translated
 from .console import Console
 from .errors import ExitCode, Failure
-from .terminal import count, printable, report
+from .terminal import count, printable, report, report_error, report_notices
 
 LOCK = zlib.crc32(b"kwsearch index")
 POLL_SECONDS = 0.2
@@ -28,8 +32,10 @@ PROGRESS = """
 def index(target: Target, tables: list[str] | None) -> ExitCode:
     with open_database(target) as database:
         _take_lock(database)
-        call = sql.SQL("SELECT * FROM {}($1::text[]::regclass[])").format(database.function("kw_index_sql"))
-        statements = [text for (text,) in psycopg.RawCursor(database.connection).execute(call, [tables])]
+        if database.install_schema():
+            print(f"Installed version {payload.version()} of the schema _kwsearch, since the extension is not here.")
+        statements = database.index_sql(tables)
+        report_notices(statements.notices)
         if not statements:
             print("Nothing to build: the indexes are in place.")
             return ExitCode.OK
@@ -44,6 +50,15 @@ def index(target: Target, tables: list[str] | None) -> ExitCode:
             "Put that right and run kwsearch index again: it keeps what is built.",
         )
     print(f"Done: {count(len(statements), 'statement')}.")
+    return ExitCode.OK
+
+
+def unindex(target: Target, tables: list[str] | None, purge: bool) -> ExitCode:
+    with open_database(target) as database:
+        _take_lock(database)
+        dropped = database.remove_schema() if purge else database.unindex(tables)
+    report_notices(dropped.notices)
+    print("\n".join(map(printable, dropped)) or "Nothing to drop.")
     return ExitCode.OK
 
 
@@ -79,8 +94,7 @@ def _run_all(target: Target, database: Database, statements: list[str]) -> int:
             except psycopg.Error as error:
                 if database.connection.broken:
                     raise
-                failure = as_failure(error)
-                report("error", failure.message, failure.hint)
+                report_error(translated(error))
                 failed += 1
     return failed
 

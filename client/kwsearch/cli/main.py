@@ -7,12 +7,13 @@ import signal
 import sys
 
 from .. import payload
+from ..errors import BadArgument, Error
 from .arguments import parse
 from .errors import ExitCode, Failure, Interrupted, signals_interrupt
 from .install import install, uninstall
-from .terminal import report
+from .terminal import report, report_error
 
-SEARCH_ARGUMENTS = ("k", "skip", "semantics", "tables", "max_size", "timeout_ms")
+SEARCH_ARGUMENTS = ("k", "skip", "semantics", "tables", "max_size", "timeout_ms", "n", "method")
 
 
 def main() -> int:
@@ -26,6 +27,9 @@ def main() -> int:
     except Failure as failure:
         report("error", failure.message, failure.hint)
         return failure.code
+    except Error as error:
+        report_error(error)
+        return ExitCode.USAGE if isinstance(error, BadArgument) else ExitCode.FAILED
     except KeyboardInterrupt as interrupt:
         return 128 + (interrupt.number if isinstance(interrupt, Interrupted) else signal.SIGINT)
     except OSError as error:
@@ -52,7 +56,8 @@ def _run_client(arguments: argparse.Namespace) -> ExitCode:
     try:
         from .connection import Target
         from .demo import demo
-        from .index import index
+        from .index import index, unindex
+        from .prompt import prompt
         from .search import Search, search
         from .status import status
     except ImportError as error:
@@ -63,10 +68,15 @@ def _run_client(arguments: argparse.Namespace) -> ExitCode:
 
     if arguments.command == "demo":
         return demo(arguments.pg_config, arguments.load, arguments.queries)
-    target = Target(arguments.dsn, arguments.host, arguments.port, arguments.username, not arguments.no_password)
+    target = Target(
+        arguments.dsn, arguments.host, arguments.port, arguments.username, not arguments.no_password, arguments.engine
+    )
     if arguments.command == "index":
         return index(target, arguments.tables)
+    if arguments.command == "unindex":
+        return unindex(target, arguments.tables, arguments.purge)
     if arguments.command == "status":
         return status(target, arguments.columns)
     given = {name: getattr(arguments, name) for name in SEARCH_ARGUMENTS if getattr(arguments, name) is not None}
-    return search(target, Search(" ".join(arguments.words), given, dict(arguments.option)), arguments.format)
+    request = Search(" ".join(arguments.words), given, dict(arguments.option), arguments.sources)
+    return (search if arguments.words else prompt)(target, request, arguments.format)

@@ -1,88 +1,84 @@
 """`kwsearch search`."""
 
-from collections.abc import Sized
+import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-import psycopg
-from psycopg import sql
-from psycopg.types.json import Jsonb
 from rich.text import Text
 
-from .connection import Database, Target, open_database
+from ..database import Database
+from ..errors import BadArgument
+from ..results import FlatRow, Results, SourceAnswer
+from .connection import Target, open_database
 from .console import Console
 from .errors import ExitCode
 from .export import write_csv, write_json
-from .terminal import report
+from .terminal import printable, report, report_notices
 from .tree import draw_answer
 
-TYPES = {"k": "int", "skip": "int", "max_size": "int", "timeout_ms": "int", "tables": "text[]::regclass[]"}
+SOURCE_COLUMNS = ("source", "rank", "score", "summary", "network", "size", "matched", "timed_out", "sql")
 
 
 @dataclass(frozen=True)
 class Search:
-    """The arguments of kw_search. Those left out keep the extension's defaults."""
+    """The arguments of kw_search, or of kw_search_sources. Those left out keep their defaults."""
 
     query: str
-    arguments: dict[str, object] = field(default_factory=dict)
+    arguments: dict[str, Any] = field(default_factory=dict)
     options: dict[str, object] = field(default_factory=dict)
+    in_sources: bool = False
 
-    def run(self, database: Database, function: str, columns: str, **options: object) -> psycopg.Cursor[Any]:
-        values = {"query": self.query, **self.arguments, "options": Jsonb(self.options | options)}
-        # Bound on the server, so that a "%" in the schema's name is not taken for a placeholder.
-        arguments = ", ".join(
-            f"{name} => ${number}" + (f"::{TYPES[name]}" if name in TYPES else "")
-            for number, name in enumerate(values, 1)
-        )
-        statement = sql.SQL("SELECT {} FROM {}({}) AS answer").format(
-            sql.SQL(columns), database.function(function), sql.SQL(arguments)
-        )
-        return psycopg.RawCursor(database.connection).execute(statement, list(values.values()))
+    def answers(self, database: Database, **options: object) -> Results[Any]:
+        method = database.search_sources if self.in_sources else database.search
+        return method(self.query, options=self.options | options, **self.arguments)
 
 
 def search(target: Target, request: Search, output: str) -> ExitCode:
     with open_database(target) as database:
-        return {"tree": show_tree, "json": show_json, "csv": show_csv}[output](database, request)
+        return show(database, request, output)
 
 
-def show_json(database: Database, request: Search) -> ExitCode:
-    answers = [text for (text,) in request.run(database, "kw_search", "to_json(answer)::text")]
-    write_json(answers)
-    return _outcome(database, answers)
-
-
-def show_csv(database: Database, request: Search) -> ExitCode:
-    cursor = request.run(database, "kw_search_rows", "*")
-    rows = cursor.fetchall()
-    write_csv([column.name for column in cursor.description or ()], rows)
-    return _outcome(database, rows)
-
-
-def show_tree(database: Database, request: Search) -> ExitCode:
-    # The links come from one function and the snippets from another, so both must see the same rows.
-    with database.connection.transaction():
-        database.connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        answers = request.run(database, "kw_search", "rank, score, tuples").fetchall()
-        notices = database.notices.copy()
-        columns = "rank, score, position, label, column_name, snippet"
-        flat = request.run(database, "kw_search_rows", columns, snippet="html").fetchall() if answers else []
-        database.notices = notices
-    # Where a time limit made the two runs differ, a row finds no snippet here, and is marked less exactly.
-    snippets = {row[:4]: row[4:] for row in flat if row[5]}
-    console = Console()
-    for rank, score, rows in answers:
-        own = [snippets.get((rank, score, position, row["label"] or None)) for position, row in enumerate(rows, 1)]
-        console.print(Text.assemble((f"{rank}.", "bold"), (f" score {score:.3g}", "dim")))
-        console.print(draw_answer(rows, own, console.has_colour))
-    outcome = _outcome(database, answers)
-    database.report_notices()
-    if not answers:
+def show(database: Database, request: Search, output: str = "tree") -> ExitCode:
+    found = {"tree": _show_tree, "json": _show_json, "csv": _show_csv}[output](database, request)
+    report_notices(found.notices)
+    if not found and output == "tree":
         report("notice", "no answers")
-    return outcome
+    return ExitCode.TIMED_OUT if found.timed_out else ExitCode.OK if found else ExitCode.NEGATIVE
 
 
-def _outcome(database: Database, answers: Sized) -> ExitCode:
-    # The timed_out column cannot tell of a search that found nothing in its time, but the warning can.
-    if any(notice.severity == "warning" and "time limit" in notice.message for notice in database.notices):
-        return ExitCode.TIMED_OUT
-    return ExitCode.OK if answers else ExitCode.NEGATIVE
+def _show_json(database: Database, request: Search) -> Results[Any]:
+    answers = request.answers(database)
+    write_json(answers.json)
+    return answers
+
+
+def _show_csv(database: Database, request: Search) -> Results[Any]:
+    rows: Results[Any]
+    if request.in_sources:
+        rows, columns = request.answers(database), list(SOURCE_COLUMNS)
+    else:
+        rows = database.search_rows(request.query, options=request.options, **request.arguments)
+        columns = [column.name for column in dataclasses.fields(FlatRow)]
+    write_csv(columns, ([getattr(row, column) for column in columns] for row in rows))
+    return rows
+
+
+def _show_tree(database: Database, request: Search) -> Results[Any]:
+    answers = _with_snippets(database, request)
+    console = Console()
+    for answer in answers:
+        source = f" in {printable(answer.source)}," if isinstance(answer, SourceAnswer) else ""
+        console.print(Text.assemble((f"{answer.rank}.{source}", "bold"), (f" score {answer.score:.3g}", "dim")))
+        console.print(draw_answer(answer.tuples, console.has_colour))
+    return answers
+
+
+def _with_snippets(database: Database, request: Search) -> Results[Any]:
+    """Version 0.1.0 of the extension refuses the option, before it searches. Any source may be of that version."""
+    if not request.in_sources:
+        try:
+            return request.answers(database, snippet="html")
+        except BadArgument as error:
+            if 'option "snippet"' not in error.message:
+                raise
+    return request.answers(database)

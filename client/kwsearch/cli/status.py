@@ -1,15 +1,17 @@
 """`kwsearch status`: checks each thing that a search depends on, and gives the cure for each fault."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import psycopg
-from psycopg import sql
 from rich.text import Text
 
 from .. import payload
-from .connection import CREATE_CURE, Database, Target, translated_errors
+from ..database import Database
+from ..engines.installation import CREATE_EXTENSION, UPDATE_EXTENSION, numbers
+from ..errors import NotInstalled
+from .connection import Target, translated_errors
 from .console import Console
 from .errors import ExitCode
 from .postgres import OLDEST_MAJOR, plpython_cure
@@ -21,6 +23,8 @@ INSTALL_CURE = "On the server's machine: kwsearch install"
 
 @dataclass(frozen=True)
 class Finding:
+    """One line of the report, with the cure if it tells of a fault."""
+
     level: str
     subject: str
     fact: str
@@ -31,7 +35,7 @@ def status(target: Target, columns: bool) -> ExitCode:
     console = Console()
     outcome = ExitCode.OK
     with translated_errors(), target.connect() as connection:
-        for finding in _findings(connection, columns):
+        for finding in _findings(target, connection, columns):
             level = (f"{finding.level:<6}", STYLES[finding.level])
             console.print(Text.assemble(level, f"{finding.subject:<11}", printable(finding.fact)), soft_wrap=True)
             for line in finding.cure.split("\n") if finding.cure else ():
@@ -41,8 +45,36 @@ def status(target: Target, columns: bool) -> ExitCode:
     return outcome
 
 
-def _findings(connection: psycopg.Connection[Any], columns: bool) -> Iterator[Finding]:
+def _findings(target: Target, connection: psycopg.Connection[Any], columns: bool) -> Iterator[Finding]:
     yield from _check_server(connection)
+    try:
+        database = target.open(connection)
+    except NotInstalled:
+        database = None
+    found = database.installation() if database else None
+    # A superuser can add the extension, and is told how, unless the choice against it has been made.
+    is_wanted = target.engine == "auto" and connection.info.parameter_status("is_superuser") == "on"
+    if not found or found.extension or (is_wanted and not found.private_version):
+        yield from _check_installation(connection)
+    else:
+        yield Finding("ok", "extension", "not in this database, so searches run in the client")
+        yield _check_private_schema(found.private_version)
+    if database and found and (found.extension or found.private_version or not is_wanted):
+        try:
+            yield from _check_indexes(database, columns)
+        except NotInstalled as error:
+            yield Finding("fault", "indexes", f"unknown, since {error.message}", error.hint)
+
+
+def _check_private_schema(version: str | None) -> Finding:
+    if not version:
+        return Finding("ok", "schema", "nothing is installed")
+    if numbers(version) < numbers(ours := payload.version()):
+        return Finding("note", "schema", f"_kwsearch is {version}, and this command is {ours}", "Run: kwsearch index")
+    return Finding("ok", "schema", f"_kwsearch, version {version}")
+
+
+def _check_installation(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
     created = dict(connection.execute("SELECT extname, extversion FROM pg_catalog.pg_extension").fetchall())
     on_disk = dict(
         connection.execute("SELECT name, default_version FROM pg_catalog.pg_available_extensions").fetchall()
@@ -55,8 +87,6 @@ def _findings(connection: psycopg.Connection[Any], columns: bool) -> Iterator[Fi
     if "kwsearch" not in on_disk and _finds_control_file(connection):
         on_disk["kwsearch"] = created.get("kwsearch") or payload.version()
     yield _check_extension(created.get("kwsearch"), on_disk.get("kwsearch"))
-    if "kwsearch" in created:
-        yield from _check_indexes(Database(connection), columns)
 
 
 def _check_server(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
@@ -89,16 +119,17 @@ def _finds_control_file(connection: psycopg.Connection[Any]) -> bool:
 def _check_extension(created: str | None, on_disk: str | None) -> Finding:
     ours = payload.version()
     if not created and not on_disk:
-        return Finding("fault", "extension", "not installed on the server", f"{INSTALL_CURE}\n{CREATE_CURE}")
+        return Finding("fault", "extension", "not installed on the server", f"{INSTALL_CURE}\n{CREATE_EXTENSION}")
     if not created:
-        return Finding("fault", "extension", f"version {on_disk} is installed, but not in this database", CREATE_CURE)
+        return Finding(
+            "fault", "extension", f"version {on_disk} is installed, but not in this database", CREATE_EXTENSION
+        )
     if not on_disk:
         fact = f"version {created}, but its files are gone from the server, so a dump cannot be restored there"
         return Finding("fault", "extension", fact, INSTALL_CURE)
-    if _numbers(created) < _numbers(on_disk):
-        cure = "As a superuser, in this database: ALTER EXTENSION kwsearch UPDATE;"
-        return Finding("fault", "extension", f"version {created}, and the server has {on_disk}", cure)
-    if _numbers(created) > _numbers(on_disk):
+    if numbers(created) < numbers(on_disk):
+        return Finding("fault", "extension", f"version {created}, and the server has {on_disk}", UPDATE_EXTENSION)
+    if numbers(created) > numbers(on_disk):
         return Finding("fault", "extension", f"version {created}, but the server's files are {on_disk}", INSTALL_CURE)
     if created != ours:
         cure = "Install the same release of kwsearch here and on the server's machine."
@@ -106,16 +137,8 @@ def _check_extension(created: str | None, on_disk: str | None) -> Finding:
     return Finding("ok", "extension", f"version {created}")
 
 
-def _numbers(version: str) -> list[int]:
-    return [int(part) for part in version.split(".") if part.isdecimal()]
-
-
 def _check_indexes(database: Database, columns: bool) -> Iterator[Finding]:
-    rows = database.connection.execute(
-        sql.SQL("SELECT table_name, column_name, searched, reason, indexed, advice FROM {}()").format(
-            database.function("kw_status")
-        )
-    ).fetchall()
+    rows = [astuple(row) for row in database.status()]
     searched = [table for table, column, is_searched, *_ in rows if is_searched and column is None]
     # A view is not indexed either, but nothing can be done about that.
     missing = {table for table, *_, advice in rows if advice and "kw_index(" in advice}

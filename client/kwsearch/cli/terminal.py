@@ -1,10 +1,13 @@
 """Messages for the person at the terminal."""
 
 import sys
+from collections.abc import Iterable
 
+from ..errors import Error
 from ..escaping import printable
+from ..results import Notice
 
-__all__ = ["count", "printable", "report"]
+__all__ = ["count", "printable", "report", "report_error", "report_notices"]
 
 
 def report(severity: str, message: str, hint: str | None = None) -> None:
@@ -14,6 +17,15 @@ def report(severity: str, message: str, hint: str | None = None) -> None:
             # Indented, so that a line break in the text cannot pass for another message.
             lines = [printable(line.strip()) for line in text.strip().split("\n")]
             print(f"kwsearch: {label}: " + "\n    ".join(lines), file=sys.stderr)
+
+
+def report_error(error: Error) -> None:
+    report("error", "\n".join(filter(None, [error.message, error.detail])), error.hint)
+
+
+def report_notices(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        report(notice.level, notice.message, notice.hint)
 
 
 def count(number: int, noun: str) -> str:

@@ -21,23 +21,23 @@ TAG = re.compile("</?mark>")
 LONGEST_VALUE = 160
 
 
-def draw_answer(rows: Sequence[Mapping[str, Any]], snippets: Sequence[tuple[str, str] | None], colour: bool) -> Tree:
-    """`rows` is the answer's `tuples`. `snippets` has for each a column name and its HTML snippet, if known."""
+def draw_answer(rows: Sequence[Mapping[str, Any]], colour: bool) -> Tree:
+    """`rows` is the answer's `tuples`, with HTML snippets if it has any."""
     nodes: list[Tree] = []
-    for row, snippet in zip(rows, snippets):
-        line = _describe(row, snippet, colour)
+    for row in rows:
+        line = _describe(row, colour)
         link = row["link"]
         nodes.append(nodes[link["to"]].add(line) if link else Tree(line, guide_style="dim"))
     return nodes[0]
 
 
-def _describe(row: Mapping[str, Any], snippet: tuple[str, str] | None, colour: bool) -> Text:
+def _describe(row: Mapping[str, Any], colour: bool) -> Text:
     key = {name: _plain(value) for name, value in (row["key"] or {}).items()}
     label = _without_key(row["label"] or "", key)
     below = Text()
     in_label: dict[str, str] = {}
     for name, words in row["matched"].items():
-        marked = snippet[1] if snippet and snippet[0] == name else _mark_literally(row["row"].get(name), words)
+        marked = row.get("snippets", {}).get(name) or _mark_literally(row["row"].get(name), words)
         text = html.unescape(TAG.sub("", marked or ""))
         if not marked:
             place = "the table's name" if name == TABLE_NAME else printable(name)
@@ -61,7 +61,7 @@ def _describe(row: Mapping[str, Any], snippet: tuple[str, str] | None, colour: b
 
 
 def _mark_literally(value: object, words: Collection[str]) -> str | None:
-    """The server gives one snippet for a row. In its other columns, we can mark words that stand as they were typed."""
+    """With no snippet to go by, we can still mark words that stand as they were typed."""
     if not isinstance(value, str) or len(value) > LONGEST_VALUE or len(parts := _split_at(value, words)) == 1:
         return None
     escaped = map(html.escape, parts)

@@ -1,7 +1,8 @@
 """What a database has of kwsearch, and what else must be known of its server."""
 
 from dataclasses import dataclass, field
-from typing import Any
+
+from psycopg import ConnectionInfo
 
 from .. import payload
 from ..errors import NotInstalled, NotPermitted
@@ -48,14 +49,16 @@ class Installation:
                 f"{CREATE_EXTENSION}\nIf that fails, kwsearch status says why.",
             )
 
-    def require_fit_for_client(self, info: Any) -> None:
-        """Going on without settings that cannot be read would show what they hide."""
+    def require_fit_server(self, info: ConnectionInfo) -> None:
         if info.server_version < OLDEST_MAJOR * 10000:
             raise _unsupported(f"PostgreSQL {OLDEST_MAJOR} or later", "Upgrade the server.")
         if info.parameter_status("server_encoding") != "UTF8":
             raise _unsupported("a UTF8 database", "Restore a dump of it into a database created with ENCODING 'UTF8'.")
         if not self.has_icu:
             raise _unsupported("a server built with ICU", "The packages of Debian, Ubuntu and postgresql.org have it.")
+
+    def require_fit_schema(self) -> None:
+        """Going on without settings that cannot be read would show what they hide."""
         theirs, ours = self.extension or self.private_version, payload.version()
         if theirs and release(theirs) != release(ours):
             if release(theirs) > release(ours):

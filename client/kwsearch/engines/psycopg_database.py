@@ -163,7 +163,7 @@ class PsycopgDatabase:
         before, self._installation = self._installation, None
         if before and before != found:
             raise InstallationChanged
-        found.require_fit_for_client(connection.info)
+        found.require_fit_schema()
         self._installation, self._unconfirmed = found, False
         self.has_schema = found.schema is not None
         self._clock_offset = found.clock - asked_at

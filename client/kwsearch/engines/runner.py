@@ -14,6 +14,7 @@ import psycopg
 from ..arguments import check_types
 from ..errors import BadArgument, Error
 from ..results import Reply
+from . import private_schema
 from .installation import LOOK, Installation
 from .pipeline import Request, statement
 from .transaction import Transaction, transaction
@@ -41,7 +42,7 @@ class Runner:
             # Importing the engine takes longer than a search by the extension.
             from .client import engine_of
 
-            found.require_fit_for_client(connection.info)
+            found.require_fit_server(connection.info)
             self.client = engine_of(connection)
         else:
             found.require_extension(connection.info.dbname)
@@ -63,6 +64,8 @@ class Runner:
         check_types({**arguments, **relations})
         text = _as_json({**arguments, **_oids(own, relations)})
         if self.client and not _needs_extension(command):
+            if own.writes and command != "admin.unindex":
+                private_schema.install(own)
             result = self.client.run(own, command, json.loads(text), own.writes)
         else:
             call = [_in_server("tell" if own.writes else "ask", command, text)]

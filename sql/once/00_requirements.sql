@@ -13,10 +13,3 @@ BEGIN
     END IF;
 END
 $$;
-
-CREATE SCHEMA _kwsearch;
-COMMENT ON SCHEMA _kwsearch IS 'Private to the kwsearch extension. Use the kw_ functions.';
-GRANT USAGE ON SCHEMA _kwsearch TO PUBLIC;
-
--- The engine returns its errors, because PL/Python adds a traceback to any that it raises.
-CREATE TYPE _kwsearch.reply AS (result text, error_code text, message text, detail text, hint text);

@@ -1,5 +1,0 @@
-"""Moved to kwsearch.payload."""
-
-from ..payload import files, version
-
-__all__ = ["files", "version"]
