@@ -1,9 +1,10 @@
--- The settings keep each batch of the build in memory, and on hashes.
+-- The settings keep the build's joins in memory, and on hashes. It turns nested loops off once it has read the tables.
 CREATE FUNCTION @extschema@.kw_summarize(max_distance int DEFAULT 4, force boolean DEFAULT false) RETURNS text
 LANGUAGE sql VOLATILE
 SET search_path = pg_catalog, pg_temp
 SET work_mem = '128MB'
 SET enable_mergejoin = off
+SET enable_nestloop = on
 SET extra_float_digits = 1
 AS $$
     SELECT _kwsearch.tell('federation.summarize', jsonb_build_object('max_distance', max_distance, 'force', force))

@@ -8,8 +8,8 @@ CREATE TABLE _kwsearch.summary (
     summarized_at timestamptz NOT NULL,
     outline text NOT NULL,  -- the tables and columns that a query can name
     extents text NOT NULL,  -- the least and greatest value of each number and date
-    connections bigint[] NOT NULL,  -- pairs of rows with words, by distance from 0
-    word_pairs float8 NOT NULL,  -- as estimated before building
+    connections bigint[] NOT NULL,  -- paths between rows with words, by distance from 0
+    word_pairs float8,  -- only in a summary that 0.1.0 made
     columns_read jsonb NOT NULL,
     signature text NOT NULL,  -- of how the tables were read
     fingerprint text NOT NULL,  -- of what was read
@@ -22,29 +22,34 @@ CREATE TABLE _kwsearch.summary_word (
     node int,
     holders int NOT NULL,  -- rows that hold the node
     share float8 NOT NULL,  -- the sum of its term frequencies in them
+    uses int,  -- rows that have this very word
     PRIMARY KEY (word, node)
 );
 
 -- A node's edges to one block of other nodes. An edge is the sum of what is listed under its two ends.
+-- A block below zero has the node's edges to the hubs of one table.
 CREATE TABLE _kwsearch.summary_edge (
     node int,
     block int,
     revision int NOT NULL,
     distance int2,
     others int2[] NOT NULL,  -- places in the block
-    cases int[] NOT NULL,  -- pairs of rows that connect the two nodes
+    cases int[] NOT NULL,  -- paths that connect the two nodes
     shares float8[] NOT NULL,  -- the sum of their pairwise frequencies
     PRIMARY KEY (node, block, distance)
 );
 
 -- What the graph was made from, so that an update can take away what a deleted row added.
-CREATE TABLE _kwsearch.summary_node (id int PRIMARY KEY, name text COLLATE pg_catalog."C" NOT NULL);
+CREATE TABLE _kwsearch.summary_node (id int NOT NULL, name text COLLATE pg_catalog."C" PRIMARY KEY);
 CREATE TABLE _kwsearch.summary_row (
     id int PRIMARY KEY,
     relation int NOT NULL,
     digest bytea NOT NULL,
     nodes int[] NOT NULL,
-    shares float8[] NOT NULL
+    shares float8[] NOT NULL,
+    hub int,  -- its number among its table's hubs
+    words text[],
+    word_nodes int[]
 );
 CREATE TABLE _kwsearch.summary_link (child int, parent int, PRIMARY KEY (child, parent));
 

@@ -4,6 +4,7 @@ import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
@@ -34,10 +35,9 @@ def far():
 
 
 @pytest.fixture
-def federation(cluster, template):
-    with Federation(cluster, template) as federation:
-        federation.add("near", MUSIC)
-        yield federation
+def federation(federation):
+    federation.add("near", MUSIC)
+    return federation
 
 
 def wait_for(db, rows, statement=WAITING):
@@ -47,10 +47,19 @@ def wait_for(db, rows, statement=WAITING):
         time.sleep(0.01)
 
 
+@contextmanager
+def frozen(pid):
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
+
+
 def assert_left_out(federation, answers, *names):
     assert answers and {(row.source, row.timed_out) for row in answers} == {("near", True)}
     assert sorted(notice.split('"')[1] for notice in federation.db.notices) == list(names)
-    assert federation.db.execute("SELECT dblink_get_connections()").fetchone() == (None,)
+    assert len(federation.connections()) <= 1 + any("cut short" in notice for notice in federation.db.notices)
 
 
 def test_slow_sources_are_asked_together_and_a_cancel_reaches_them(federation, far):
@@ -70,7 +79,7 @@ def test_slow_sources_are_asked_together_and_a_cancel_reaches_them(federation, f
         with pytest.raises(psycopg.errors.QueryCanceled):
             running.result()
     wait_for(gates[0], 0)
-    assert federation.db.execute("SELECT dblink_get_connections()").fetchone() == (None,)
+    assert len(federation.connections()) <= 1
 
     # A source's own statement_timeout is that source's failure, and no cancel of the whole.
     for gate in gates:
@@ -92,13 +101,26 @@ def test_a_source_that_runs_out_of_time_or_has_another_version(federation):
 def test_a_cluster_that_freezes_and_then_stops_midway(federation):
     with Cluster() as doomed:
         gate = federation.add("doomed", GATED + notes("love", "zorb", "quax", "blick", "frump").as_string(), doomed)
-        # The one that will freeze is asked first.
-        assert federation.chosen("love") == ["doomed", "near"]
-        os.kill(doomed.server_pid, signal.SIGSTOP)
-        try:
-            assert_left_out(federation, federation.search("love", timeout_ms=1500), "doomed")
-        finally:
-            os.kill(doomed.server_pid, signal.SIGCONT)
+        others = [f"doomed{number}" for number in range(8)]
+        for name in others:
+            federation.server(name, gate)
+            federation.db.execute("SELECT kw_add_source(%s)", [name])
+        # Those that will freeze are asked first.
+        assert federation.chosen("love", method="gks") == ["doomed", *others, "near"]
+        with frozen(doomed.server_pid):
+            started = time.monotonic()
+            answers = federation.search("love", n=10, timeout_ms=1500, method="gks")
+            # To wait for each of them would take nine seconds at least.
+            assert time.monotonic() - started < 8
+            assert_left_out(federation, answers, "doomed", *others)
+        for name in others:
+            federation.db.execute("SELECT kw_drop_source(%s)", [name])
+
+        # So may one whose connection has been kept.
+        assert not federation.search("love")[0].timed_out
+        idle = gate.execute("SELECT pid FROM pg_stat_activity WHERE application_name = 'kwsearch'").fetchone()[0]
+        with frozen(idle):
+            assert_left_out(federation, federation.search("love", timeout_ms=1000), "doomed")
 
         gate.execute("SELECT pg_advisory_lock(1)")
         with ThreadPoolExecutor() as pool:
@@ -154,12 +176,72 @@ def test_a_role_uses_only_its_servers_and_as_its_mapped_user(federation, far):
             db.execute(statement)
     with pytest.raises(psycopg.errors.WithCheckOptionViolation):
         db.execute("INSERT INTO _kwsearch.owned_source_word SELECT id, 'zorb', 1, 1, 1 FROM _kwsearch.usable_source")
-    assert db.execute("DELETE FROM _kwsearch.owned_source").rowcount == 0
+    assert db.execute("UPDATE _kwsearch.owned_source SET dropped = true").rowcount == 0
     for view in ("usable_source_word", "usable_source_edge"):
         assert db.execute(f"SELECT DISTINCT source FROM _kwsearch.{view}").rowcount == 1
 
     db.execute("RESET ROLE; REVOKE USAGE ON FOREIGN SERVER far FROM visitor; SET ROLE visitor")
     assert federation.select("love") == federation.search("love") == []
+
+
+def test_a_kept_connection_serves_only_its_role_and_its_mapping(federation, far):
+    source = federation.add("far", MUSIC + "GRANT SELECT ON disc TO clerk; GRANT SELECT ON song TO reader", far)
+    db = federation.db
+    db.execute(
+        """SELECT kw_drop_source('near'); CREATE ROLE guest; GRANT USAGE ON FOREIGN SERVER far TO guest;
+           CREATE USER MAPPING FOR PUBLIC SERVER far OPTIONS (user 'clerk', password 'c');
+           CREATE FUNCTION as_owner() RETURNS bigint SECURITY DEFINER
+               RETURN (SELECT count(*) FROM kw_search_sources('love'))"""
+    )
+
+    def tables_after(change, role="guest"):
+        before = federation.connections()
+        db.execute(f"RESET ROLE; {change}; SET ROLE {role}")
+        tables = {row.tuples[0]["table"].removeprefix("public.") for row in federation.search("love")}
+        assert len(federation.connections()) == bool(tables) and not before & federation.connections()
+        return tables
+
+    assert tables_after("", "postgres") == {"disc", "song"}
+    assert tables_after("") == {"disc"}
+    # The guest may not read this mapping's options, but must notice that they changed.
+    mapping = "ALTER USER MAPPING FOR PUBLIC SERVER far OPTIONS (SET user '{}', SET password '{}')"
+    with db.transaction():
+        assert tables_after(mapping.format("reader", "r")) == {"song"}
+        assert tables_after(mapping.format("clerk", "c")) == {"disc"}
+    own = "USER MAPPING FOR guest SERVER far"
+    assert tables_after(f"CREATE {own} OPTIONS (user 'reader', password 'r')") == {"song"}
+    assert tables_after(f"DROP {own}") == {"disc"}
+    assert tables_after("ALTER SERVER far OPTIONS (SET dbname 'postgres')") == set()
+    assert tables_after(f"ALTER SERVER far OPTIONS (SET dbname '{source.info.dbname}')") == {"disc"}
+    assert tables_after("REVOKE USAGE ON FOREIGN SERVER far FROM guest") == set()
+
+    # The guest could run anything on a connection that the function left open.
+    assert db.execute("SELECT as_owner()").fetchone() == (3,)
+    assert not federation.connections()
+
+
+def test_a_connection_is_kept_and_replaced_when_it_is_lost(federation):
+    source, db = federation.sources["near"], federation.db
+    backends = "FROM pg_stat_activity WHERE application_name = 'kwsearch' AND datname = current_database()"
+    answers = federation.search("love")
+    (name,), (pid,) = federation.connections(), source.execute(f"SELECT pid {backends}").fetchone()
+    assert federation.search("love") == answers and federation.connections() == {name}
+    assert source.execute(f"SELECT pid, state {backends}").fetchall() == [(pid, "idle")]
+    assert db.execute("SELECT * FROM dblink(%s, 'SHOW idle_session_timeout') AS (x text)", [name]).fetchone() == (
+        "1min",
+    )
+
+    source.execute("SELECT pg_terminate_backend(%s, 10000)", [pid])
+    assert federation.search("love") == answers and not db.notices
+    db.execute("SELECT dblink_disconnect(%s)", list(federation.connections()))
+    assert federation.search("love") == answers and not db.notices
+
+    db.execute("SELECT dblink_connect('mine', 'near'); ALTER SERVER near OPTIONS (keep_connections 'off')")
+    assert federation.search("love") == answers and federation.connections() == {"mine"}
+    db.execute("ALTER SERVER near OPTIONS (DROP keep_connections)")
+    assert federation.search("love") == answers and len(federation.connections()) == 2
+    db.execute("SELECT kw_drop_source('near')")
+    assert federation.connections() == {"mine"}
 
 
 def test_a_summary_goes_only_to_a_role_that_can_read_all_of_it(federation, far):

@@ -7,7 +7,7 @@ from itertools import combinations
 import psycopg
 import pytest
 
-from fixtures.federation import MUSIC, Federation, Graph, notes, random_database
+from fixtures.federation import MUSIC, Graph, notes, random_database, set_limit
 from fixtures.random_database import WORDS
 from fixtures.searching import search
 
@@ -63,12 +63,6 @@ def shop(seed):
     return fill
 
 
-@pytest.fixture
-def federation(cluster, template):
-    with Federation(cluster, template) as federation:
-        yield federation
-
-
 def test_the_papers_two_databases(federation):
     federation.add("db1", MUSIC)
     federation.add("db2", MUSIC + "DELETE FROM performs WHERE artist_id = 1")
@@ -114,6 +108,43 @@ def test_scores_and_choices_against_brute_force(federation):
             expected = sum(graphs[name].edges.get(part, (0, 0))[1] / (part[2] + 1) for part in parts)
             assert score == pytest.approx(expected, rel=1e-4)
     assert ruled_out > 20
+
+
+def test_hubs_lose_no_source_and_still_rule_some_out(federation):
+    models = {}
+
+    def fill(seed, db):
+        models[f"s{seed}"] = random_database(db, seed, (2, 7))
+        set_limit(db, "hubs", "MOST_PAIRS", (1, 4, 12, 40)[seed % 4])
+
+    for seed in range(8):
+        source = federation.add(f"s{seed}", lambda db, seed=seed: fill(seed, db), max_distance=(4, 2, 3)[seed % 3])
+        assert seed % 4 == 3 or source.execute("SELECT FROM _kwsearch.summary_row WHERE hub IS NOT NULL").rowcount
+    ruled_out = 0
+    for words in (own for count in (2, 3, 4) for own in combinations(sorted(WORDS), count)):
+        chosen = federation.chosen(" ".join(words))
+        for name, model in models.items():
+            if name not in chosen:
+                assert not model.answers(words, "all", (5, 3, 4)[int(name[1]) % 3]), (name, words)
+                ruled_out += set(words) <= {word for tag in model.table_of for word in model.words_of(tag)}
+    assert ruled_out > 20
+
+
+def test_words_that_meet_at_one_hub_score_as_if_their_pairs_were_listed(federation):
+    script = """CREATE TABLE shelf (id int PRIMARY KEY, name text);
+                CREATE TABLE jar (shelf int REFERENCES shelf, what text);
+                INSERT INTO shelf VALUES (1, 'zorb'), (2, 'quax');
+                INSERT INTO jar SELECT 1 + n % 2, (ARRAY['blick', 'glork', 'frump vex', 'snarf'])[1 + n % 4]
+                FROM generate_series(1, 200) AS n"""
+    hubs = federation.add("hubs", script)
+    pairs = federation.add("pairs", lambda db: (db.execute(script), set_limit(db, "hubs", "MOST_PAIRS", 10**9)))
+    marked = "SELECT FROM _kwsearch.summary_row WHERE hub IS NOT NULL"
+    assert (hubs.execute(marked).rowcount, pairs.execute(marked).rowcount) == (2, 0)
+    for method in ("gks", "mks"):
+        for query in ("blick frump", "zorb vex", "quax glork snarf"):
+            first, second = federation.select(query, method=method)
+            assert first.score == pytest.approx(second.score) and first.score > 0
+        assert federation.chosen("blick glork", method=method) == federation.chosen("zorb quax", method=method) == []
 
 
 def test_no_source_with_an_answer_is_lost_whatever_the_query(federation):

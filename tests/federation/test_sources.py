@@ -5,14 +5,8 @@ import subprocess
 import psycopg
 import pytest
 
-from fixtures.federation import MUSIC, Federation, notes, summarize
+from fixtures.federation import MUSIC, notes, summarize
 from fixtures.searching import search
-
-
-@pytest.fixture
-def federation(cluster, template):
-    with Federation(cluster, template) as federation:
-        yield federation
 
 
 def copied(federation):
@@ -38,17 +32,12 @@ def test_answers_are_those_of_the_sources_merged_by_score(federation):
         assert merged and merged == [(own[0], rank, *own[2:]) for rank, own in enumerate(each[:10], 1)]
     whole = federation.search("love")
     assert federation.search("love", k=2) + federation.search("love", k=9, skip=2) == whole
-    assert {row.source for row in federation.search("love", n=1)} == set(federation.chosen("love", n=1))
+    assert {row.source for row in federation.search("love", n=1, k=3)} == set(federation.chosen("love", n=1))
 
 
-def test_under_auto_more_words_beat_a_better_score(federation):
+def test_under_auto_a_source_says_how_it_read_the_words(federation):
     federation.add("whole", MUSIC)
     federation.add("part", notes("anderson"))
-    federation.add("near", notes("andersen love"))
-    best_whole = search(federation.sources["whole"], "anderson love")[0].score
-    assert all(search(federation.sources[name], "anderson love")[0].score > best_whole for name in ("part", "near"))
-    assert {row.source for row in federation.search("anderson love")} == {"whole"}
-    assert federation.db.notices == []
     assert {row.source for row in federation.search("anderson zorb")} == {"whole", "part"}
     assert federation.search("etrenal olson")[0].matched == "eternal olson"
     assert any('"whole"' in notice and '"eternal"' in notice for notice in federation.db.notices)
@@ -81,10 +70,10 @@ def test_a_refresh_that_fails_half_way_keeps_the_old_summary(federation):
         source.execute("UPDATE artist SET name = 'Paulo'")
         summarize(source)
     broken.execute("ALTER VIEW _kwsearch.readable_summary_edge RENAME TO gone")
-    assert federation.refresh() == {"a": "failed", "b": "fetched"}
+    assert federation.refresh() == {"a": "failed", "b": "updated"}
     assert any('"a"' in notice for notice in federation.db.notices)
     assert federation.chosen("anderson love") == ["a"] and federation.chosen("paulo love") == ["b"]
-    assert federation.db.execute("SELECT dblink_get_connections()").fetchone() == (None,)
+    assert not federation.connections()
 
 
 def test_a_source_follows_its_server(federation):
@@ -105,9 +94,38 @@ def test_a_source_follows_its_server(federation):
     assert copied(federation) == (0, 0, 0)
 
 
+def test_a_command_on_a_server_waits_only_for_its_own_source_and_not_for_long(federation, cluster):
+    source, db = federation.add("a", MUSIC), federation.db
+    federation.add("b", MUSIC)
+    federation.server("plain", source)
+    with cluster.connect(db.info.dbname, autocommit=False) as other:
+        other.execute("LOCK TABLE _kwsearch.source")
+        db.execute("CREATE SCHEMA s; DROP SCHEMA s; ALTER SERVER a OPTIONS (fetch_size '5')")
+        other.rollback()
+        other.execute("SELECT kw_drop_source('a')")
+        with db.transaction():
+            db.execute("ALTER SERVER b RENAME TO c; DROP SERVER plain CASCADE")
+            assert db.execute("SHOW lock_timeout").fetchone() == ("0",)
+        for limit, command in [("0", "DROP SERVER a CASCADE"), ("50ms", "ALTER SERVER a RENAME TO d")]:
+            db.execute(f"SET lock_timeout = '{limit}'")
+            with pytest.raises(psycopg.errors.LockNotAvailable, match='server "a"'):
+                db.execute(command)
+        other.rollback()
+    assert federation.chosen("love") == ["a", "c"]
+
+
+def test_an_ordinary_role_cannot_lock_the_sources(db):
+    db.execute("CREATE ROLE bystander; SET ROLE bystander")
+    listed = (
+        "SELECT oid::regclass::text FROM pg_class WHERE relname ~ 'source|summary|_server' AND relkind IN ('r', 'v')"
+    )
+    for (name,) in db.execute(listed + " AND relnamespace = '_kwsearch'::regnamespace").fetchall():
+        with pytest.raises(psycopg.errors.InsufficientPrivilege), db.transaction():
+            db.execute(f"LOCK TABLE {name} IN SHARE UPDATE EXCLUSIVE MODE")
+
+
 def test_what_cannot_be_a_source(federation):
     federation.add("a", MUSIC)
-    federation.server("unsummarized", federation.database())
     federation.server("bare", federation.database())
     federation.sources["bare"].execute("DROP EXTENSION kwsearch")
     federation.server("unmapped", federation.sources["a"])
@@ -120,7 +138,6 @@ def test_what_cannot_be_a_source(federation):
         ("kw_add_source('nowhere')", "42704", "CREATE SERVER"),
         ("kw_add_source(NULL)", "22023", "CREATE SERVER"),
         ("kw_add_source('alien')", "22023", "postgres_fdw"),
-        ("kw_add_source('unsummarized')", "55000", "kw_summarize"),
         ("kw_add_source('bare')", "55000", "CREATE EXTENSION"),
         ("kw_add_source('unmapped')", "42704", "user mapping"),
         ("kw_drop_source('bare')", "42704", "kw_source_status"),

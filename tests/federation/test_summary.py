@@ -1,16 +1,22 @@
 """kw_summarize: the graph, against the paper's figures and against brute force, built and updated."""
 
 import random
+from collections import Counter
 
 import psycopg
 import pytest
 
-from fixtures.federation import MUSIC, Federation, Graph, notes, random_database, summarize
+from fixtures.federation import MUSIC, Federation, Graph, notes, random_database, set_limit, summarize
 from fixtures.random_database import FILLER, WORDS
+from kwsearch_engine.federation.summary.layout import BLOCK, hub_node
 
 
 def state(db):
     return db.execute("SELECT state FROM kw_summary_status()").fetchone()[0]
+
+
+def without_hubs(db):
+    set_limit(db, "hubs", "MOST_PAIRS", 10**9)
 
 
 def vocabulary(db):
@@ -49,6 +55,7 @@ def test_the_papers_compression(db):
 @pytest.mark.parametrize(("seed", "distance"), [(0, 4), (2, 5), (4, 1), (5, 0)])
 def test_the_graph_equals_brute_force(db, seed, distance):
     model = random_database(db, seed)
+    without_hubs(db)
     summarize(db, distance)
     assert Graph.stored(db).flat() == pytest.approx(Graph.by_brute_force(model, distance).flat(), rel=1e-4)
 
@@ -105,7 +112,9 @@ class Forest:
 def test_an_update_equals_a_rebuild_on_source_and_coordinator(cluster, template, seed, distance):
     with Federation(cluster, template) as federation:
         made = []
-        db = federation.add("forest", lambda db: made.append(Forest(db, seed)), max_distance=distance)
+        db = federation.add(
+            "forest", lambda db: (without_hubs(db), made.append(Forest(db, seed))), max_distance=distance
+        )
         forest, outcomes = made[0], []
         for turn in range(6):
             for _ in range(3):
@@ -118,11 +127,76 @@ def test_an_update_equals_a_rebuild_on_source_and_coordinator(cluster, template,
                 assert Graph.stored(federation.db, "source").flat() == graph
         assert outcomes.count("updated") >= 7
 
+        words = vocabulary(db)
         summarize(db, 0)
-        assert summarize(db, distance).startswith("built")
+        assert summarize(db, distance).startswith("built") and vocabulary(db) == words
         assert Graph.stored(db).flat() == graph
         assert federation.refresh() == {"forest": "fetched"}
         assert Graph.stored(federation.db, "source").flat() == graph
+
+
+def edges_by_brute_force(db, max_distance):
+    """From the summary's own rows and links: by two nodes and a distance, the paths that pass through no hub."""
+    rows = {own[0]: own[1:] for own in db.execute("SELECT id, relation, hub, nodes FROM _kwsearch.summary_row")}
+    links = {frozenset(link) for link in db.execute("TABLE _kwsearch.summary_link")}
+    edges, paths = Counter(), [(row,) for row in rows]
+    for distance in range(max_distance + 1):
+        for path in paths:
+            (_, from_hub, own), (table, hub, far) = rows[path[0]], rows[path[-1]]
+            if hub is not None:
+                edges.update((node, hub_node(table, hub), distance) for node in own)
+            elif from_hub is None:
+                edges.update((node, other, distance) for node in own for other in far if other < node)
+        onward = [path for path in paths if len(path) == 1 or rows[path[-1]][1] is None]
+        paths = [(*path, row) for path in onward for link in links if path[-1] in link for row in link - set(path)]
+    return edges
+
+
+def test_an_update_keeps_the_edges_to_hubs_right_as_rows_become_hubs(db):
+    forest, hubs = Forest(db, 3), []
+    set_limit(db, "hubs", "MOST_PAIRS", 15)
+    summarize(db)
+    for turn in range(5):
+        for _ in range(3):
+            forest.change()
+        lonely = (
+            "SELECT id FROM twig WHERE NOT EXISTS (SELECT FROM leaf WHERE leaf.up = twig.id) ORDER BY id DESC LIMIT 1"
+        )
+        db.execute(
+            f"INSERT INTO leaf SELECT {1000 + 10 * turn} + n, 'zorb vex', ({lonely}) FROM generate_series(1, 4) n"
+        )
+        assert summarize(db).startswith("updated")
+        hubs.append(db.execute("SELECT count(hub) FROM _kwsearch.summary_row").fetchone()[0])
+        stored = db.execute(
+            f"""SELECT node, block * {BLOCK} + other, distance, paths
+                FROM _kwsearch.summary_edge, unnest(others, cases) AS listed (other, paths) WHERE node > 0"""
+        )
+        assert {own[:3]: own[3] for own in stored} == edges_by_brute_force(db, 4)
+    assert 5 < hubs[0] < hubs[-1]
+
+
+def test_a_long_text_and_a_crowded_row_are_not_multiplied_out(db):
+    db.execute(
+        """CREATE TABLE hub (id int PRIMARY KEY, body text); CREATE TABLE spoke (hub int REFERENCES hub, body text);
+           CREATE TEMP VIEW word AS
+               SELECT translate(n::text, '0123456789', 'bcfghjkmpq') || 'x' AS word FROM generate_series(1, 2000) AS n;
+           INSERT INTO hub SELECT 1, NULL UNION SELECT 2, string_agg(word, ' ') FROM word;
+           INSERT INTO spoke SELECT 1, word FROM word"""
+    )
+    assert summarize(db) == "built the summary: 2,002 rows, 2,000 links, 2,000 nodes, 2 hubs"
+    assert db.execute("SELECT sum(cardinality(others)) FROM _kwsearch.summary_edge WHERE node > 0").fetchone() == (
+        4000,
+    )
+    assert db.execute("SELECT connections FROM _kwsearch.summary").fetchone() == ([2001, 0, 2000 * 1999 // 2, 0, 0],)
+
+
+def test_an_update_forgets_the_words_and_keys_of_a_deleted_row(db):
+    db.execute(MUSIC + "INSERT INTO artist VALUES (77, 'Loving Manning of Oslo'), (78, 'Man')")
+    summarize(db)
+    before = vocabulary(db)
+    db.execute("DELETE FROM artist WHERE id = 77")
+    assert summarize(db).startswith("updated")
+    assert before - vocabulary(db) == {"=77", "loving", "manning", "of", "oslo"}
 
 
 def test_edges_beyond_the_first_block(cluster, template):
@@ -183,31 +257,12 @@ def test_secrets_never_enter(db):
     assert not any(secret in stored for secret in ("zorb", "quax", "blick", "987654", "password", "diary"))
 
 
-def test_a_huge_summary_is_refused_with_its_cure(db):
-    db.execute(
-        """CREATE TABLE hub (id int PRIMARY KEY);
-           CREATE TABLE spoke (hub int REFERENCES hub, body text);
-           INSERT INTO hub VALUES (1);
-           INSERT INTO spoke SELECT 1, 'zorb quax blick frump glork snarf plonk vex thrum murk zib zob zub zab zeb'
-           FROM generate_series(1, 4300)"""
-    )
-    with pytest.raises(psycopg.errors.ProgramLimitExceeded) as refusal:
+def test_a_huge_summary_is_refused_with_its_cure_unless_forced(db):
+    db.execute(MUSIC + "INSERT INTO song VALUES (8, 'Wish', 6)")
+    set_limit(db, "summarize", "MOST_ROWS", 5)
+    with pytest.raises(psycopg.errors.ProgramLimitExceeded, match="11 rows") as refusal:
         summarize(db)
-    assert f"{4300 * 4299 // 2 * 15 * 15 + 4300 * (105 + 15 / 2):,.0f} pairs" in refusal.value.diag.message_primary
-    assert "max_distance => 1" in refusal.value.diag.message_hint and "public.hub" in refusal.value.diag.message_hint
-    assert state(db) == "missing"
-
-
-def test_force_builds_past_the_limit(db):
-    db.execute(MUSIC)
-    summarize(db, 0)
-    lower = """import sys
-for name, module in sys.modules.items():
-    if name.endswith(".federation.estimate"):
-        module.MOST_WORD_PAIRS = 5"""
-    db.execute(f"DO LANGUAGE plpython3u $${lower}$$")
-    with pytest.raises(psycopg.errors.ProgramLimitExceeded):
-        summarize(db)
+    assert "public.song" in refusal.value.diag.message_hint and state(db) == "missing"
     assert summarize(db, 4, True).startswith("built")
     db.execute("UPDATE artist SET name = 'Jane Anderson' WHERE id = 1")
     summarize(db)
@@ -226,7 +281,7 @@ def test_progress_and_odd_databases(db):
         summarize(db, 1)
         summarize(db, 2)
     assert vocabulary(db) == {"zorb", "2", "the"}
-    assert {"reading 2 tables", "connecting rows at distance 2", "weighing edges"} <= set(db.notices)
+    assert {"reading 2 tables", "connecting rows", "weighing edges"} <= set(db.notices)
     assert not db.execute("SELECT FROM pg_class WHERE relpersistence = 't'").rowcount
 
 

@@ -8,9 +8,13 @@ from ...base.errors import NotPermitted
 from ...base.quoting import Parameters
 from ...base.server import Server
 from ...base.types import Json
-from ..remote.dblink import NOTICE_HANG_UP, Connection, Dblink, require_version
+from ..remote.dblink import NOTICE_HANG_UP, Connection
 from ..remote.errors import NotReady
-from ..summary.outline import catalog_of, stemmers_of
+from ..remote.pool import Pool
+from ..remote.versions import require_version
+from ..summary.outline import Outline
+
+NO_SUMMARY = "no summary"
 
 _PATIENCE_SECONDS = 60
 
@@ -41,43 +45,48 @@ WITH stored AS (
     DO UPDATE SET (others, cases, shares) = (excluded.others, excluded.cases, excluded.shares) RETURNING 1)
 SELECT count(*) FROM stored
 """
+# A trigger takes away the words whenever the version is set, and the edges too when it is set to NULL.
 _STORE_HEADER = """
 UPDATE _kwsearch.owned_source
 SET (version, max_distance, summarized_at, fetched_at, outline, outline_digest, extents, connections) = (
-    SELECT versions[cardinality(versions)], max_distance, summarized_at, now(), outline, sha224(textsend(outline)),
-           extents, connections
+    SELECT versions[cardinality(versions)], max_distance, summarized_at, CASE WHEN versions IS NOT NULL THEN now() END,
+           outline, sha224(textsend(outline)), extents, connections
     FROM json_populate_record(NULL::_kwsearch.summary, $2))
 WHERE id = $3
 """
 
 
-def fetch_summary(dblink: Dblink, source: Json) -> str:
-    """Says what it did. The caller must undo its writes if it fails."""
-    server, source_id = dblink.server, int(source["id"])
-    connection = dblink.connect(source["server"])
-    require_version(connection.value(_BEGIN, _PATIENCE_SECONDS), dblink.version)
+def fetch_summary(pool: Pool, source: Json) -> str:
+    """Says what it did. The caller must undo its writes if it fails, and leave the pool, which hangs up."""
+    server, source_id = pool.dblink.server, int(source["id"])
+    connection = pool.connect(source["server"], _PATIENCE_SECONDS)
+    require_version(connection.value(_BEGIN, _PATIENCE_SECONDS), pool.dblink.version)
     header = _header(server, connection)
-    versions = header["versions"]
+    versions = header["versions"] if header else []
     # An update keeps the earlier versions on the list, and a rebuild does not.
     revision = versions.index(source["version"]) + 1 if source["version"] in versions else 0
+    if source["version"] and not revision:
+        _store_header(server, source_id, None)
     if revision < len(versions):
-        server.run_once(f"DELETE FROM _kwsearch.owned_source_word WHERE source = {source_id}")
-        if not revision:
-            server.run_once(f"DELETE FROM _kwsearch.owned_source_edge WHERE source = {source_id}")
+        _store_header(server, source_id, header)
         _copy(connection, _WORDS, _STORE_WORDS.format(id=source_id), 20_000)
-        _copy(connection, _EDGES.format(revision), _STORE_EDGES.format(id=source_id), 500)
-        parameters = Parameters()
-        parameters.add(json.dumps(header), "json")
-        parameters.add(source_id, "bigint")
-        server.run(_STORE_HEADER, parameters)
-    connection.close()
+        _copy(connection, _EDGES.format(revision), _STORE_EDGES.format(id=source_id), 2000)
+    if not header:
+        return NO_SUMMARY
     return "unchanged" if revision == len(versions) else "updated" if revision else "fetched"
 
 
-def _header(server: Server, connection: Connection) -> Json:
+def _store_header(server: Server, source_id: int, header: Json | None) -> None:
+    parameters = Parameters()
+    parameters.add(json.dumps(header or {}), "json")
+    parameters.add(source_id, "bigint")
+    server.run(_STORE_HEADER, parameters)
+
+
+def _header(server: Server, connection: Connection) -> Json | None:
     exists, header = json.loads(connection.value(_HEADER, _PATIENCE_SECONDS))
     if not exists:
-        raise NotReady("it has no summary", "On the source, run SELECT kw_summarize().")
+        return None
     if header is None:
         raise NotPermitted(
             "the mapped user may not read its summary",
@@ -85,7 +94,7 @@ def _header(server: Server, connection: Connection) -> Json:
             " If tables have changed since, run kw_summarize() there.",
         )
     here = {row["name"] for row in server.run("SELECT 'pg_catalog.' || dictname AS name FROM pg_ts_dict")}
-    if lacking := stemmers_of(catalog_of(header["outline"])) - here:
+    if lacking := Outline(header["outline"]).stemmers - here:
         raise NotReady(
             f"it uses the dictionary {min(lacking)}, which this server lacks", "Upgrade PostgreSQL on the coordinator."
         )

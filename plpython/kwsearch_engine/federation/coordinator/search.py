@@ -1,69 +1,105 @@
-"""Asks the chosen sources together, and merges their answers."""
+"""Asks the likeliest sources together, then others while the answers are too few, and returns a page of them."""
 
 from __future__ import annotations
 
-import json
+from itertools import islice
 
 from ...base.clock import now
 from ...base.server import Server
 from ...base.types import Json
 from ...search.request import Request
-from ..remote.dblink import Dblink, reason
-from ..remote.gather import gather
-from ..selection.choice import choose
+from ..remote.dblink import Dblink
+from ..remote.errors import reason
+from ..remote.gather import MOST_AT_ONCE, Gathering
+from ..remote.pool import Pool
+from ..selection.choice import Choice, choose
+from .merge import SourceAnswer, merged
 
 # A source must start its engine, and send its answers, in the time that its own limit does not cover.
 _SOURCE_SHARE = 0.9
 _SOURCE_OVERHEAD_SECONDS = 0.1
+# A slow source keeps the next round waiting for no more than this share of the time that is left.
+_ROUND_SHARE = 0.5
+_MOST_NAMED = 30
 
 
 def search_sources(server: Server, arguments: Json) -> str:
     started, request, dblink = now(), Request(arguments), Dblink(server)
-    chosen = [name for name, _ in choose(server, arguments, request.semantics)]
+    rounds = _rounds(choose(server, arguments, request.semantics))
 
     def search_within(seconds: float) -> Json:
         limit = max(seconds * _SOURCE_SHARE - _SOURCE_OVERHEAD_SECONDS, seconds / 2, 0.001)
         timeout_ms = round(limit * 1000) if request.timeout_ms else 0
-        return arguments | {"k": request.k + request.skip, "skip": 0, "timeout_ms": timeout_ms}
+        return arguments | {"k": request.wanted, "skip": 0, "timeout_ms": timeout_ms}
 
-    with dblink:
+    with Pool(dblink) as pool:
         seconds = (request.timeout_ms / 1000 or float("inf")) - (now() - started)
-        gathered = gather(dblink, chosen, "answer", search_within, seconds)
+        gathering = Gathering(pool, "answer", search_within, seconds)
+        gathering.ask(rounds.pop(0), _ROUND_SHARE)
+        page, enough = _page(gathering, rounds, request)
 
-    incomplete = False
-    for source in chosen:
-        if error := gathered.failures.get(source):
-            server.warning(f'source "{source}" is left out, so better answers may exist: {reason(error)}', error.hint)
-            incomplete = True
-        elif gathered.results[source]["timed_out"]:
-            server.warning(
-                f'the time limit ended the search of source "{source}", so better answers may exist',
-                "Raise timeout_ms, or use fewer or rarer words.",
-            )
-            incomplete = True
-
-    page = _merge(gathered.results, request)
-    for source in dict.fromkeys(source for source, _ in page):
-        for line in gathered.results[source]["changes"]:
+    incomplete = _warn_of_failures(server, gathering)
+    if unasked := sorted(source for sources in rounds for source in sources):
+        _tell_of_unasked(server, unasked, enough)
+        incomplete |= not enough
+    for source in dict.fromkeys(answer.source for answer in page):
+        for line in gathering.results[source]["changes"]:
             server.notice(f'in source "{source}": {line}')
-    # Of two members with one name, PostgreSQL takes the later.
-    objects = [
-        f'{written[:-1]},"source":{json.dumps(source)},"rank":{rank},"timed_out":{json.dumps(incomplete)}}}'
-        for rank, (source, written) in enumerate(page, request.skip + 1)
-    ]
-    return f"[{','.join(objects)}]"
+    return f"[{','.join(answer.as_json(rank, incomplete) for rank, answer in enumerate(page, request.skip + 1))}]"
 
 
-def _merge(results: dict[str, Json], request: Request) -> list[tuple[str, str]]:
-    """The page, as sources with the text of their answers."""
-    found = [
-        (-answer["score"], source, place, answer)
-        for source, result in results.items()
-        for place, answer in enumerate(result["answers"])
-    ]
-    if request.semantics == "auto" and found:
-        # A source falls back on fewer words for want of better. One that has better makes that needless.
-        least = min(answer["lacks"] for *_, answer in found)
-        found = [entry for entry in found if entry[3]["lacks"] == least]
-    page = sorted(found)[request.skip : request.skip + request.k]
-    return [(source, answer["json"]) for _, source, _, answer in page]
+def _rounds(choice: Choice) -> list[list[str]]:
+    """A summary may be stale, so the sources that it rules out come last, but do come."""
+    likely = [name for name, _ in choice.candidates]
+    rounds = [choice.unsummarized + (likely + choice.ruled_out)[: choice.n]]
+    for others in (likely[choice.n :], choice.ruled_out[max(choice.n - len(likely), 0) :]):
+        rounds += [others[start : start + MOST_AT_ONCE] for start in range(0, len(others), MOST_AT_ONCE)]
+    return rounds
+
+
+def _page(gathering: Gathering, rounds: list[list[str]], request: Request) -> tuple[list[SourceAnswer], bool]:
+    """Takes rounds off the list as it asks them. Also says whether they gave enough answers with every word as typed.
+
+    A later page may ask more sources than an earlier one did. So the earlier ones are worked out again, each from the
+    sources that it asked, and no answer is shown twice or passed over.
+    """
+    shown: set[tuple[str, int]] = set()
+    answers, start = merged(gathering, request), 0
+    for end in range(request.skip % request.k or request.k, request.wanted + 1, request.k):
+        while (too_few := sum(not any(own.lacks) for own in answers) < end) and rounds and gathering.seconds_left() > 0:
+            gathering.ask(rounds.pop(0), _ROUND_SHARE)
+            answers = merged(gathering, request)
+        if end == request.wanted:
+            gathering.finish()
+            answers = merged(gathering, request)
+        page = list(islice((own for own in answers if (own.source, own.place) not in shown), end - start))
+        shown.update((own.source, own.place) for own in page)
+        start = end
+    return page, not too_few
+
+
+def _warn_of_failures(server: Server, gathering: Gathering) -> bool:
+    for source, error in sorted(gathering.failures.items()):
+        server.warning(f'source "{source}" is left out, so better answers may exist: {reason(error)}', error.hint)
+    cut_short = sorted(source for source, result in gathering.results.items() if result["timed_out"])
+    for source in cut_short:
+        server.warning(
+            f'the search of source "{source}" was cut short, so better answers may exist',
+            "Raise timeout_ms, or use fewer or rarer words. A table there may also be locked.",
+        )
+    return bool(gathering.failures or cut_short)
+
+
+def _tell_of_unasked(server: Server, sources: list[str], enough: bool) -> None:
+    quoted = [f'"{source}"' for source in sources]
+    named, rest = ", ".join(quoted[:_MOST_NAMED]), quoted[_MOST_NAMED:]
+    told = (
+        f"source {named} was" if len(sources) == 1 else f"sources {named}{f' and {len(rest)} more' * bool(rest)} were"
+    )
+    detail = f"The others are {', '.join(rest)}." if rest else None
+    if enough:
+        server.notice(f"{told} not asked, since likelier ones gave enough answers", "Raise n to ask more.", detail)
+    else:
+        server.warning(
+            f"{told} not asked before the time ran out, so better answers may exist", "Raise timeout_ms.", detail
+        )

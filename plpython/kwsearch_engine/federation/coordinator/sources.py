@@ -8,9 +8,10 @@ from ...base.errors import BadArgument, KwsearchError, NotPermitted, ServerError
 from ...base.quoting import Parameters
 from ...base.server import Server
 from ...base.types import Json
-from ..remote.dblink import Dblink, is_cancel, reason
-from ..remote.errors import DuplicateSource, NoSuchSource
-from .fetch import fetch_summary
+from ..remote.dblink import Dblink
+from ..remote.errors import DuplicateSource, NoSuchSource, is_cancel, reason
+from ..remote.pool import Pool, close_idle
+from .fetch import NO_SUMMARY, fetch_summary
 
 _SERVER = """
 SELECT pg_has_role(srvowner, 'USAGE') AS owned, fdwname::text AS wrapper
@@ -21,6 +22,7 @@ _ADD = """
 INSERT INTO _kwsearch.owned_source (id, server) VALUES (abs(uuid_hash_extended(gen_random_uuid(), 0) / 2), $2)
 ON CONFLICT DO NOTHING RETURNING id, server::text, version::text
 """
+_DROP = "UPDATE _kwsearch.owned_source SET dropped = true WHERE server = $2 RETURNING id"
 _LOCK = "SELECT id, server::text, version::text FROM _kwsearch.owned_source WHERE server = $2 FOR UPDATE"
 # One statement, so that a source that fails half way leaves nothing behind.
 _REFRESH = "SELECT _kwsearch.tell('federation.refresh_source', jsonb_build_object('server', $2)) #>> '{}' AS outcome"
@@ -34,21 +36,24 @@ def add_source(server: Server, arguments: Json) -> str:
     added = server.run(_ADD, _name(name))
     if not added:
         raise DuplicateSource(f'server "{name}" is a source already', "kw_refresh_sources() fetches its summary anew.")
-    with dblink:
+    with Pool(dblink) as pool:
         try:
-            fetch_summary(dblink, added[0])
+            outcome = fetch_summary(pool, added[0])
         except KwsearchError as error:
             if is_cancel(error):
                 raise
             hint = error.hint or "Check the server's options and your user mapping."
             raise ServerError(error.sqlstate, f'cannot add source "{name}": {reason(error)}', hint, None) from None
-    return json.dumps(f"added {name}")
+    return json.dumps(
+        f"added {name}" + (", which has no summary and so is always asked" if outcome == NO_SUMMARY else "")
+    )
 
 
 def drop_source(server: Server, arguments: Json) -> str:
     name, _ = _own_server(server, arguments)
-    if not server.run("DELETE FROM _kwsearch.owned_source WHERE server = $2 RETURNING id", _name(name)):
+    if not server.run(_DROP, _name(name)):
         raise NoSuchSource(f'server "{name}" is not a source', "kw_source_status() lists the sources.")
+    close_idle(server, name)
     return json.dumps(f"dropped {name}")
 
 
@@ -73,8 +78,8 @@ def refresh_sources(server: Server, arguments: Json) -> str:
 def refresh_source(server: Server, arguments: Json) -> str:
     # Another refresh, or a drop, may be under way.
     locked = server.run(_LOCK, _name(arguments["server"]))
-    with Dblink(server) as dblink:
-        return json.dumps(fetch_summary(dblink, locked[0]) if locked else "dropped")
+    with Pool(Dblink(server)) as pool:
+        return json.dumps(fetch_summary(pool, locked[0]) if locked else "dropped")
 
 
 def _own_server(server: Server, arguments: Json) -> tuple[str, str]:

@@ -10,14 +10,16 @@ from ...base.types import Json
 from ...catalog.cache import current_catalog
 from ...search.request import at_least
 from ...search.scope import allow_users_functions
-from ..remote.dblink import Dblink, reason
-from ..remote.gather import gather
+from ..remote.dblink import Dblink
+from ..remote.errors import reason
+from ..remote.gather import Gathering
+from ..remote.pool import Pool
 from ..summary import extents
 from ..summary.scan import Scan, fingerprint
 
 _SUMMARY = """
 SELECT max_distance, summarized_at::text, versions[cardinality(versions)]::text AS version, extents, signature,
-       fingerprint, time_zone
+       fingerprint, time_zone, word_pairs IS NOT NULL AS from_first_release
 FROM _kwsearch.readable_summary
 """
 _SOURCES = """
@@ -45,14 +47,22 @@ def summary_status(server: Server, arguments: Json) -> str:
 def source_status(server: Server, arguments: Json) -> str:
     seconds = at_least(arguments, "timeout_ms", 30_000, 0) / 1000 or float("inf")
     sources = list(server.run(_SOURCES))
-    with Dblink(server) as dblink:
-        gathered = gather(dblink, [source["source"] for source in sources], "summary_status", lambda _: {}, seconds)
+    with Pool(Dblink(server)) as pool:
+        gathering = Gathering(pool, "summary_status", lambda _: {}, seconds)
+        gathering.ask([source["source"] for source in sources])
+        gathering.finish()
     for source in sources:
-        if error := gathered.failures.get(source["source"]):
+        if error := gathering.failures.get(source["source"]):
             source |= {"state": "unavailable", "advice": f"It failed: {reason(error)}. {error.hint or ''}".strip()}
             continue
-        theirs = gathered.results[source["source"]]
-        if theirs["state"] in ("stale", "missing"):
+        theirs = gathering.results[source["source"]]
+        if not source["version"]:
+            cure = "Run kw_summarize() on it, then" if theirs["state"] == "missing" else "It has one now: run"
+            source |= {
+                "state": "missing",
+                "advice": f"With no summary here, it is always asked. {cure} kw_refresh_sources().",
+            }
+        elif theirs["state"] in ("stale", "missing"):
             source |= {"state": "stale", "advice": f"On the source: {theirs['advice']} Then run kw_refresh_sources()."}
         elif theirs["state"] == "current" and theirs["version"] != source["version"]:
             source |= {"state": "stale", "advice": "The source has a newer summary. Run kw_refresh_sources()."}
@@ -66,10 +76,10 @@ def _change(server: Server, summary: Json) -> str | None:
     allow_users_functions(server, catalog)
     scan = Scan(catalog)
     if scan.signature != summary["signature"]:
-        return "Tables or their settings"
+        return "The version of kwsearch" if summary["from_first_release"] else "Tables or their settings"
     # A key may be a timestamp, whose text depends on the zone.
     parameters = Parameters()
     server.run(f"SELECT set_config('TimeZone', {parameters.add(summary['time_zone'], 'text')}, true)", parameters)
-    if fingerprint(server, scan.rows) != summary["fingerprint"]:
+    if fingerprint(server, scan.rows)[1] != summary["fingerprint"]:
         return "Rows"
     return "Numbers or dates" if extents.measure(server, catalog) != summary["extents"] else None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...catalog.model import Catalog
 from ...query.names import Names
 from ...query.query import Query
 from ...query.reading import name_matches
@@ -15,8 +14,8 @@ from ...text.lexicon import Lexicon
 from ...tuplesets.locations import NameOrValue
 from ...tuplesets.non_text import non_text_locations
 from ..summary.extents import may_lie_within
-from ..summary.outline import stemmers_of
-from ..summary.scan import KEY_MARK
+from ..summary.layout import KEY_MARK, NO_NODE
+from ..summary.outline import Outline
 from .summaries import MOST_NODES, Source
 
 # Words to look up that a row must all hold. Each is a set, because languages stem it differently.
@@ -28,15 +27,15 @@ class Keyword:
 
     def __init__(self, nodes: set[int]) -> None:
         # A name, a key, a range or a stop word has no node. Where one can stand for the term, edges prove nothing.
-        self.placed = 0 not in nodes and len(nodes) <= MOST_NODES
-        self.nodes = sorted(nodes - {0})[:MOST_NODES]
+        self.placed = NO_NODE not in nodes and len(nodes) <= MOST_NODES
+        self.nodes = sorted(nodes - {NO_NODE})[:MOST_NODES]
 
 
 class Reading:
     """A query's terms under one schema."""
 
-    def __init__(self, text: str, catalog: Catalog, lexicon: Lexicon, stop_words_too: bool) -> None:
-        self._stemmers = stemmers_of(catalog)
+    def __init__(self, text: str, outline: Outline, lexicon: Lexicon, stop_words_too: bool) -> None:
+        catalog, self._stemmers = outline.catalog, outline.stemmers
         self._lexicon = lexicon
         terms = list(dict.fromkeys(distinct(read_terms(text, catalog, lexicon)).values()))
         query = Query(terms, names=name_matches(terms, catalog.tables, Names.of(catalog, lexicon)))
@@ -64,7 +63,7 @@ class Reading:
                 location.column
                 and may_lie_within(source.extents, location.table, location.column, ranges[location.column])
             ):
-                nodes.add(0)
+                nodes.add(NO_NODE)
         return Keyword(nodes) if nodes else None
 
     def forgive(self, term: Term) -> None:
@@ -108,4 +107,4 @@ def _narrowest(choices: list[set[int]], source: Source) -> set[int]:
     """A row that holds several words holds the rarest, so that one can stand for all. Empty if one is missing."""
     if not (choices and all(choices)):
         return set()
-    return min(choices, key=lambda nodes: (0 in nodes, sum(source.nodes[node][0] for node in nodes if node)))
+    return min(choices, key=lambda nodes: (NO_NODE in nodes, sum(source.nodes[node][0] for node in nodes if node)))

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Sequence
 
 from ...base.quoting import Parameters
 from ...base.server import Server
-from ...base.types import Any, Json
-from ...catalog.model import Catalog
-from ..summary.edges import BLOCK
-from ..summary.outline import catalog_of
+from ...base.types import Json
+from ..summary.arrays import run_on_rows
+from ..summary.layout import BLOCK, NO_NODE, hub_block
+from ..summary.outline import Outline
 
 # A keyword with more nodes than this is taken to connect to anything.
 MOST_NODES = 24
@@ -34,9 +33,19 @@ SELECT id, own, other, found.* FROM unnest($2, $3, $4) AS asked (id, own, other)
           FROM _kwsearch.usable_source_edge WHERE source = id AND node = own AND block = other / {BLOCK} OFFSET 0) AS e
     WHERE place IS NOT NULL) AS found
 """
+_HUBS = """
+SELECT id, own, found.* FROM unnest($2, $3) AS asked (id, own), LATERAL (
+    SELECT block, distance, others, cases, shares FROM _kwsearch.usable_source_edge
+    WHERE source = id AND node = own AND block < 0 OFFSET 0) AS found
+"""
+_SOURCES = """
+SELECT id, server::text, version IS NOT NULL AS summarized, connections, outline_digest
+FROM _kwsearch.usable_source ORDER BY server
+"""
 
-# By the digest of the outline. Tenants with one schema share an entry, and so the reading of each query.
-_catalogs: dict[bytes, Catalog] = {}
+
+class _Outlines(dict[bytes, Outline]):
+    """By their digests. Tenants with one schema share an entry, and so the reading of each query."""
 
 
 class Source:
@@ -46,17 +55,19 @@ class Source:
         self.id: int = record["id"]
         self.name: str = record["server"]
         self.connections: list[int] = record["connections"]
-        self.words: dict[str, set[int]] = {}  # the nodes of a word, or of a prefix with a star; 0 for having none
+        self.max_distance = len(self.connections) - 1
+        self.words: dict[str, set[int]] = {}  # the nodes of a word, or of a prefix with a star
         self.nodes: dict[int, tuple[int, float]] = {}  # rows that hold it, and the sum of its term frequencies
-        self.edges: dict[tuple[int, int], list[tuple[int, int, float]]] = {}  # distance, cases, pairwise frequencies
+        self.edges: dict[tuple[int, int], list[tuple[int, int, float]]] = {}  # distance, paths, pairwise frequencies
+        self.hubs: dict[int, list[tuple[int, Json]]] = {}  # by node: a table, and a block of edges to its hubs
         self._server = server
         self._extents: list[Json] | None = None
-        catalog = _catalogs.get(record["outline_digest"])
-        if catalog is None:
-            if len(_catalogs) >= _MOST_OUTLINES:
-                _catalogs.clear()
-            catalog = _catalogs[record["outline_digest"]] = catalog_of(self._read("outline"))
-        self.catalog = catalog
+        outlines, digest = server.session.kept.once(_Outlines), record["outline_digest"]
+        if digest not in outlines:
+            if len(outlines) >= _MOST_OUTLINES:
+                outlines.clear()
+            outlines[digest] = Outline(self._read("outline"))
+        self.outline = outlines[digest]
 
     @property
     def extents(self) -> list[Json]:
@@ -70,9 +81,11 @@ class Source:
         return str(self._server.run(sql, parameters)[0][column])
 
 
-def usable_sources(server: Server) -> list[Source]:
-    sql = "SELECT id, server::text, connections, outline_digest FROM _kwsearch.usable_source WHERE version IS NOT NULL"
-    return [Source(server, record) for record in server.run(sql)]
+def usable_sources(server: Server) -> tuple[list[Source], list[str]]:
+    """Those that have a summary, and the names of the others."""
+    records = server.run(_SOURCES)
+    summarized = [Source(server, record) for record in records if record["summarized"]]
+    return summarized, [record["server"] for record in records if not record["summarized"]]
 
 
 def read_words(server: Server, wanted: dict[Source, set[str]]) -> None:
@@ -86,27 +99,24 @@ def read_words(server: Server, wanted: dict[Source, set[str]]) -> None:
             if word.endswith("*") == bool(star)
         ]
         forms: dict[tuple[int, str], int] = {}
-        for row in _run(server, sql, asked, "text[]"):
+        for row in run_on_rows(server, sql, asked, "bigint", "text"):
             source, key = sources[row["id"]], (row["id"], row["wanted"])
             nodes = source.words.setdefault(row["wanted"] + star, set())
             nodes.add(row["node"])
             source.nodes[row["node"]] = (row["holders"], row["share"])
             forms[key] = forms.get(key, 0) + 1
             if forms[key] == _MOST_FORMS:
-                nodes.add(0)
+                nodes.add(NO_NODE)
 
 
 def read_edges(server: Server, wanted: dict[Source, set[tuple[int, int]]]) -> None:
-    """Looks up pairs of nodes, each with the lower first."""
+    """Looks up pairs of nodes, each with the lower first, and the edges of those nodes to hubs."""
     sources = {source.id: source for source in wanted}
     asked = [(source.id, *ends) for source, pairs in wanted.items() for pair in pairs for ends in (pair, pair[::-1])]
-    for row in _run(server, _EDGES, asked, "int[]", "int[]"):
+    for row in run_on_rows(server, _EDGES, asked, "bigint", "int", "int"):
         pair = min(row["own"], row["other"]), max(row["own"], row["other"])
         sources[row["id"]].edges.setdefault(pair, []).append((row["distance"], row["cases"], row["share"]))
-
-
-def _run(server: Server, sql: str, asked: Collection[tuple[Any, ...]], *types: str) -> Sequence[Json]:
-    parameters = Parameters()
-    for values, type_name in zip(zip(*asked), ("bigint[]", *types)):
-        parameters.add(list(values), type_name)
-    return server.run(sql, parameters) if asked else ()
+    nodes = {(source.id, node) for source, pairs in wanted.items() for pair in pairs for node in pair}
+    for row in run_on_rows(server, _HUBS, sorted(nodes), "bigint", "int"):
+        if row["others"]:
+            sources[row["id"]].hubs.setdefault(row["own"], []).append((hub_block(row["block"]), row))

@@ -24,26 +24,55 @@ def describe(catalog: Catalog) -> str:
                     {key: getattr(column, key) for key in ("name", "type_name", *_COPIED)}
                     for column in open_columns(table)
                 ],
+                "steps": [(step.ordinal, step.table.ordinal, step.end.unique) for step in table.steps],
             }
             for table in catalog.tables
         ]
     )
 
 
-def catalog_of(outline: str) -> Catalog:
-    """A catalog to read queries with. No SQL can be made from it."""
-    tables = []
-    for ordinal, described in enumerate(json.loads(outline)):
-        table = Table(ordinal, described["schema"], described["name"], "", "r")
-        table.ordinal = ordinal
-        for number, fields in enumerate(described["columns"]):
-            column = table.columns[fields["name"]] = Column(fields["name"], "", number, fields["type_name"])
-            for key in _COPIED:
-                setattr(column, key, fields[key])
-        table.texts = [column for column in table.columns.values() if column.kind in ("text", "enum")]
-        tables.append(table)
-    return Catalog(tables, [], {})
+class Outline:
+    """What `describe` wrote, in this release or an earlier one. No SQL can be made from its catalog."""
 
+    def __init__(self, text: str) -> None:
+        tables = []
+        # By table: each step's ordinal, the table that it leads to, and whether it leads to one row at most.
+        self._steps: list[list[tuple[int, int, bool]]] = []
+        for ordinal, described in enumerate(json.loads(text)):
+            table = Table(ordinal, described["schema"], described["name"], "", "r")
+            table.ordinal = ordinal
+            for number, fields in enumerate(described["columns"]):
+                column = table.columns[fields["name"]] = Column(fields["name"], "", number, fields["type_name"])
+                for key in _COPIED:
+                    setattr(column, key, fields[key])
+            table.texts = [column for column in table.columns.values() if column.kind in ("text", "enum")]
+            tables.append(table)
+            self._steps.append(described.get("steps", []))
+        self.catalog = Catalog(tables, [], {})
+        self.stemmers = {column.stemmer for table in tables for column in table.texts}
+        self._distances: dict[int, dict[int, int]] = {}
 
-def stemmers_of(catalog: Catalog) -> set[str]:
-    return {column.stemmer for table in catalog.tables for column in table.texts}
+    def distances_from(self, start: int) -> dict[int, int]:
+        """By table: the fewest joins from a row of this table to another row in that one."""
+        if start not in self._distances:
+            self._distances[start] = self._walk(start)
+        return self._distances[start]
+
+    def _walk(self, start: int) -> dict[int, int]:
+        distances: dict[int, int] = {}
+        untaken = [list(steps) for steps in self._steps]
+        # A table, and the step that would lead back to the row that it was reached from.
+        frontier, distance = [(start, -1)], 0
+        while frontier:
+            reached, distance = [], distance + 1
+            for table, back in frontier:
+                steps, untaken[table] = untaken[table], []
+                for step in steps:
+                    ordinal, target, to_one = step
+                    if ordinal == back and to_one:
+                        untaken[table].append(step)
+                    else:
+                        distances.setdefault(target, distance)
+                        reached.append((target, ordinal ^ 1))
+            frontier = reached
+        return distances

@@ -4,30 +4,41 @@ from __future__ import annotations
 
 from hashlib import sha224
 
-from ...base.quoting import literal
 from ...base.server import Server
+from ...catalog.column import Column
 from ...catalog.model import AccessPath, Catalog, Table
+from .arrays import array_text
+from .layout import KEY_MARK
 from .outline import describe, open_columns
 
-# Before a key in the vocabulary. No word has it, so no prefix finds a key.
-KEY_MARK = "="
+# Raise it when text is split into other words than before. Summaries then count as stale, and are built anew.
+_FORMAT = "2"
 
-_COLUMNS = "relation, identity, steps, ports, stemmers, texts, keys"
-_NO_ROWS = "SELECT 0, '', '{}'::int[], '{}'::text[], '{}'::text[], '{}'::text[], '{}'::text[] WHERE false"
+_NO_ROWS = "SELECT 0, '{}'::int[], '{}'::text[], '{}'::text[], '{}'::text[] WHERE false"
+_HASH = 'hashtextextended((joins || texts || keys)::text COLLATE "C", relation)'
 
 
 class Scan:
+    """The statement that reads a database's rows, and what must stay the same for a summary to be updated."""
+
     def __init__(self, catalog: Catalog) -> None:
         self.catalog = catalog
         # One statement, so that all tables are seen at one moment.
         selects = " UNION ALL ".join(map(_select, catalog.tables)) or _NO_ROWS
-        self.rows = f"({selects}) AS scanned ({_COLUMNS})"
+        read = f"({selects} OFFSET 0) AS own (relation, steps, joins, texts, keys)"
+        self.rows = f"(SELECT int8send({_HASH}) AS digest, * FROM {read}) AS scanned"
+        self.stemmers = [
+            [column.stemmer for column in table.texts] + ["pg_catalog.simple"] * len(_years(table))
+            for table in catalog.tables
+        ]
         self.outline = describe(catalog)
-        self.signature = sha224((self.rows + self.outline).encode()).hexdigest()
+        self.signature = sha224((self.rows + self.outline + _FORMAT).encode()).hexdigest()
 
     def columns_read(self) -> list[tuple[str, str, str]]:
         """Those that a summary tells something about."""
-        linking = {column for link in self.catalog.links for column in (*link.child_columns, *link.parent_columns)}
+        linking = {
+            own for link in self.catalog.links for own in (*link.child_columns, *link.parent_columns, *link.when)
+        }
         return [
             (table.schema, table.name, column.name)
             for table in self.catalog.tables
@@ -36,41 +47,33 @@ class Scan:
         ]
 
 
-def fingerprint(server: Server, rows: str) -> str:
-    """Goes by content, so that a restore or a VACUUM FULL changes nothing."""
-    hashes = "sum(hashtextextended(ROW(relation, ports, texts, keys)::text, 0))"
-    return str(server.run_once(f"SELECT concat(count(*), ' ', {hashes}) AS sum FROM {rows}")[0]["sum"])
+def fingerprint(server: Server, rows: str) -> tuple[int, str]:
+    """How many rows there are, and a sum of their content, which a restore or a VACUUM FULL does not change."""
+    (found,) = server.run_once(f"SELECT count(*), sum(hashtextextended(encode(digest, 'hex'), 0))::text FROM {rows}")
+    return found["count"], f"{found['count']} {found['sum']}"
 
 
 def _select(table: Table) -> str:
-    columns = table.columns.values()
-    years = [column for column in columns if column.kind == "year"]
-    texts = [column.text for column in table.texts] + [f"trim_scale({year.sql}::numeric)::text" for year in years]
-    stemmers = [column.stemmer for column in table.texts] + ["pg_catalog.simple"] * len(years)
+    texts = [column.text for column in table.texts]
+    texts += [f"trim_scale({year.sql}::numeric)::text" for year in _years(table)]
     keys = [
         f"'{KEY_MARK}' || replace({column.sql}::text, '-', '')"
-        for column in columns
+        for column in table.columns.values()
         if column.kind in ("integer", "uuid")
     ]
-    selected = [
-        str(table.ordinal),
-        f'ROW({", ".join(_values(table.identity))})::text COLLATE "C"',
-        f"ARRAY[{', '.join(str(step.ordinal) for step in table.steps)}]::int[]",
-        _array([_joining_value(step.start) for step in table.steps]),
-        _array([literal(stemmer) for stemmer in stemmers]),
-        _array(texts),
-        _array(keys),
-    ]
-    return f"SELECT {', '.join(selected)} FROM {table.source} AS t"
+    steps = f"'{array_text(step.ordinal for step in table.steps)}'::int[]"
+    joins = [_joining_value(step.start) for step in table.steps]
+    return f"SELECT {table.ordinal}, {steps}, {_array(joins)}, {_array(texts)}, {_array(keys)} FROM {table.source} AS t"
 
 
-def _values(port: AccessPath) -> list[str]:
-    return [f'({port.table.values[slot].selected})::text COLLATE "C"' for slot in port.slots]
+def _years(table: Table) -> list[Column]:
+    return [column for column in table.columns.values() if column.kind == "year"]
 
 
-def _joining_value(port: AccessPath) -> str:
-    values = ", ".join(_values(port))
-    return f"CASE WHEN num_nulls({values}) = 0 THEN ROW({values})::text END"
+def _joining_value(path: AccessPath) -> str:
+    values = [f'({path.table.values[slot].selected})::text COLLATE "C"' for slot in path.slots]
+    listed = ", ".join(values)
+    return listed if len(values) == 1 else f"CASE WHEN num_nulls({listed}) = 0 THEN ROW({listed})::text END"
 
 
 def _array(texts: list[str]) -> str:
