@@ -33,7 +33,7 @@ class Backend(Backend):
     append(f"sql/functions/50_{step}.sql", f"CREATE FUNCTION _kwsearch.{step}() RETURNS int RETURN 1;\n")
     (tree / f"sql/upgrades/{old}--{version}").mkdir()
     for path in (f"sql/once/90_{step}.sql", f"sql/upgrades/{old}--{version}/{step}.sql"):
-        append(path, f"ALTER TABLE _kwsearch.setting ADD {step} int;\n")
+        append(path, f"ALTER TABLE _kwsearch.source ADD {step} int;\n")
 
 
 @pytest.fixture(scope="module")
