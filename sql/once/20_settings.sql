@@ -263,9 +263,21 @@ BEGIN
         WHERE classid = 'pg_namespace'::regclass AND objid = '_kwsearch_settings'::regnamespace AND deptype = 'e')
     THEN
         ALTER EXTENSION kwsearch ADD SCHEMA _kwsearch_settings;
-        FOR holder IN SELECT oid::regprocedure FROM pg_proc WHERE pronamespace = '_kwsearch_settings'::regnamespace LOOP
-            EXECUTE format('ALTER FUNCTION %s OWNER TO pg_database_owner', holder.oid);
-            EXECUTE format('ALTER FUNCTION %s DEPENDS ON EXTENSION kwsearch', holder.oid);
+        FOR holder IN
+            SELECT DISTINCT grantee::regrole FROM pg_namespace, aclexplode(nspacl)
+            WHERE nspname = '_kwsearch_settings' AND grantee NOT IN (0, nspowner, 'pg_database_owner'::regrole)
+        LOOP
+            EXECUTE format('REVOKE ALL ON SCHEMA _kwsearch_settings FROM %s CASCADE', holder.grantee);
+        END LOOP;
+        REVOKE CREATE ON SCHEMA _kwsearch_settings FROM PUBLIC;
+        -- Each is made anew from its entries alone, since its former owner may have made it do anything.
+        FOR holder IN
+            SELECT proname, substr(prosrc, 4)::jsonb AS entries FROM pg_proc
+            WHERE pronamespace = '_kwsearch_settings'::regnamespace AND pronargs = 0 AND starts_with(prosrc, '-- [')
+        LOOP
+            EXECUTE format('DROP FUNCTION _kwsearch_settings.%I()', holder.proname);
+            PERFORM _kwsearch.write_holder(holder.proname, jsonb_agg(entry - 'index_under_policy'), true)
+            FROM jsonb_array_elements(holder.entries) AS entry HAVING count(*) > 0;
         END LOOP;
     END IF;
 END

@@ -34,7 +34,7 @@ def test_a_subscriber_to_all_tables_is_not_disturbed():
                 )
             for own in (twin, db):
                 own.execute(f"CREATE EXTENSION kwsearch CASCADE; {STORE}")
-            db.execute("SELECT kw_unlink('purchase'), kw_configure('product', weight => 2), kw_index()")
+            db.execute("SELECT kw_unlink('purchase'), kw_configure('product', weight => 2); SELECT kw_index()")
             db.execute("INSERT INTO product VALUES (3, 'Ladle')")
             for copy in (bare, twin):
                 wait_until(lambda copy=copy: column(copy, "SELECT title FROM product WHERE id = 3"))

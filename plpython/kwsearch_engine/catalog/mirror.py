@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import sys
 from collections.abc import Iterable, Iterator
 
 from ..base.database import Records
@@ -29,11 +28,9 @@ class Parts:
     def replace(self, stale: Iterable[int], records: Records) -> None:
         for oid in stale:
             self._by_oid.pop(oid, None)
-        alike: dict[Any, Any] = {}
         for record in records:
-            self._fields = self._fields or tuple(map(sys.intern, record))
-            values = [alike.setdefault(v, v) if type(v) is str or type(v) is int else v for v in record.values()]
-            self._by_oid.setdefault(record["oid"], []).append(tuple(values))
+            self._fields = self._fields or tuple(record)
+            self._by_oid.setdefault(record["oid"], []).append(tuple(record.values()))
 
 
 class Mirror:

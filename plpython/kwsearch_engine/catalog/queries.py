@@ -1,6 +1,7 @@
 """The statements that read the system catalogs. None of them locks a user's table, or names anything of ours."""
 
 _ROW = "hashtid({0}.ctid) # hashtext({0}.xmin::text)"
+_ROWS = "hash_array(array_agg({0}.ctid)) # hash_array(array_agg({0}.xmin))"
 _IS_TABLE = "c.relkind IN ('r', 'p', 'v', 'm', 'f') AND c.relpersistence <> 't'"
 
 _EVERY_RELATION = f"""
@@ -41,11 +42,11 @@ hashtextextended(concat(
     c.ctid, c.xmin, ' ', c.reltuples, has_table_privilege(c.oid, 'SELECT'),
     has_schema_privilege(c.relnamespace, 'USAGE'), row_security_active(c.oid), pg_has_role(c.relowner, 'USAGE'),
     (SELECT xmin::text || nspname FROM pg_namespace WHERE oid = c.relnamespace),
-    (SELECT sum({_ROW.format("a")}) FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0), ' ',
-    (SELECT sum({_ROW.format("k")}) FROM pg_constraint k WHERE k.conrelid = c.oid), ' ',
+    (SELECT {_ROWS.format("a")} FROM pg_attribute a WHERE a.attrelid = c.oid AND a.attnum > 0), ' ',
+    (SELECT {_ROWS.format("k")} FROM pg_constraint k WHERE k.conrelid = c.oid), ' ',
     (SELECT sum(hashoid(inhparent)) FROM pg_inherits WHERE inhrelid = c.oid), ' ',
     CASE WHEN c.relispartition THEN pg_partition_root(c.oid)::oid END, ' ',
-    (SELECT sum({_ROW.format("i")} # (SELECT {_ROW.format("x")} FROM pg_class x WHERE x.oid = i.indexrelid))
+    (SELECT {_ROWS.format("i")} # hash_array(array_agg((SELECT xmin FROM pg_class WHERE oid = i.indexrelid)))
      FROM pg_index i WHERE i.indrelid = c.oid)), 0)
 """
 

@@ -16,7 +16,7 @@ _ANYWHERE = (
     "pass(word|wd|phrase|code|hash)|pwd|secret(?!ar|ion|ory)|token(?!i[sz])|apikey|privatekey|credential"
     f"|_pass_(word|phrase|code){_END}"
 )
-_WORDS = "pw|psk|jwt|ssn|cvv|cvc|otp|totp|hotp|bearer|pepper_?hash|pw_?hash"
+_WORDS = "pw|psk|jwt|ssn|cvv|cvc|otp|totp|hotp|bearer|pw_?hash"
 _KEYS = (
     "(api|private|priv|access|signing|encryption|decryption|crypto|hmac|session|auth|authentication|master|shared"
     "|preshared|consumer|activation|reset|webhook|license|licence|recovery|security|stream)_?key"
@@ -49,6 +49,11 @@ _IN_VAULT = (
 _SESSIONS = f"session{_END}(store_)?$"
 _SESSION_STATE = "^_(sess(ion)?_?)?(data|payload|sess)_$"
 _IN_SESSIONS = f"{_SESSION_STATE}|^_(sess(ion)?_?)?(id|sid|key|value|hash)_$"
+# Whatever those rules say of a name, it has one of these. Most have none, and are spared the rules and their compiling.
+_CUES = (
+    "pass|pw|secret|token|..key|credential|psk|jwt|ssn|cv[vc]|otp|bearer|...code|seed|session|card|cc|security"
+    "|salt|pin|authorization|cookie|nonce"
+)
 
 _NEVER_SECRET = ("boolean", "date", "time", "interval")
 _NUMBERS = ("smallint", "integer", "bigint", "numeric", "real", "double precision")
@@ -59,6 +64,8 @@ _NAMED = "its name is that of a credential"
 
 def is_secret(name: str) -> bool:
     """By the name alone. This is the whole rule for a key inside a document."""
+    if not _has_cue(name):
+        return False
     words = _words(name)
     return bool(re.search(_SECRET, words)) and not re.search(_FACT, words)
 
@@ -85,7 +92,11 @@ def is_secret_in(table_name: str, name: str, type_name: str, setting: Json) -> b
 
 def mark_secrets(table: Table, settings: dict[str, Json]) -> None:
     table.revealed = frozenset(name for name, setting in settings.items() if setting.get("secret") is False)
+    # In a table that is named like one of credentials, any column may be one.
+    suspect = _has_cue(table.name)
     for column in table.columns.values():
+        if not (suspect or column.name in settings or _has_cue(f"{column.name} {column.declared_type}")):
+            continue
         setting = settings.get(column.name, {})
         if setting.get("secret"):
             hide(table, column, "marked with kw_configure")
@@ -141,7 +152,7 @@ def _why_secret(table: Table, column: Column) -> str | None:
         return None
     words = _words(column.name)
     if column.type_name in _NUMBERS:
-        return _NAMED if re.search(_SECRET_NUMBER, words) and is_secret(column.name) else None
+        return _NAMED if is_secret(column.name) and re.search(_SECRET_NUMBER, words) else None
     if is_secret(column.name):
         return _NAMED
     if column.declared_type == "chkpass" or is_secret(column.declared_type):
@@ -158,6 +169,10 @@ def _holds_logins(table: Table) -> bool:
     return bool(re.search(_SESSIONS, _words(table.name))) and any(
         re.search(f"{_SESSION_STATE}|expir|_user_?agent_", _words(name)) for name in table.all_column_names
     )
+
+
+def _has_cue(name: str) -> bool:
+    return bool(re.search(_CUES, name.lower()))
 
 
 def _words(name: str) -> str:
