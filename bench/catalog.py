@@ -46,9 +46,9 @@ def _tenants(lab: Lab) -> Connection:
         tables = [f"tenant{tenant}.table{number}" for number in range(_TABLES)]
         statements = [f"CREATE SCHEMA tenant{tenant}"]
         for number, table in enumerate(tables):
-            word = ("alder", "kettle", "other")[min(number, 2)]
+            word, parent = ("alder", "kettle", "other")[min(number, 2)], tables[number // 2]
             statements += [
-                f"CREATE TABLE {table} (id int PRIMARY KEY, up int REFERENCES {tables[number // 2]}, name text, note text)",
+                f"CREATE TABLE {table} (id int PRIMARY KEY, up int REFERENCES {parent}, name text, note text)",
                 f"INSERT INTO {table} VALUES (1, 1, '{word}', 'plain')",
                 f"ANALYZE {table}",
             ]
