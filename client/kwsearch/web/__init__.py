@@ -1,0 +1,1 @@
+"""The search page and its server. They need the extra `web`."""

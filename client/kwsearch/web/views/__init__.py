@@ -1,0 +1,1 @@
+"""Turns what the library returns into what the templates show."""

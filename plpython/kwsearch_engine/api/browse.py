@@ -1,0 +1,69 @@
+"""kw_complete, kw_facets, and the commands behind the search page."""
+
+from __future__ import annotations
+
+import json
+
+from ..base.errors import LimitExceeded
+from ..base.server import Server
+from ..base.types import Json
+from ..browse import rows
+from ..browse.examples import examples as make_examples
+from ..browse.facets import facets as count_facets
+from ..browse.records import to_json
+from ..search.request import Request, at_least
+from ..search.scope import open_context
+from .search import run_search
+
+_FACET_ANSWERS = 200
+_MOST_LISTED = 1000
+_OVERVIEW = """
+SELECT current_database()::text AS database, EXISTS (
+    SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE nspname = '_kwsearch' AND relname = 'usable_source') AS federates
+"""
+
+
+def facets(server: Server, arguments: Json) -> str:
+    outcome = run_search(server, Request(arguments | {"k": at_least(arguments, "k", _FACET_ANSWERS, 1)}))
+    return json.dumps(count_facets(outcome.context, [answer for answer, _ in outcome.ranked]))
+
+
+def examples(server: Server, arguments: Json) -> str:
+    context, count = open_context(server, Request(arguments)), _count(arguments, "n", 6)
+    with context.clock:
+        return json.dumps(make_examples(context, count))
+    return "[]"
+
+
+def overview(server: Server, arguments: Json) -> str:
+    """What there is to search."""
+    context = open_context(server, Request({}))
+    (found,) = server.run(_OVERVIEW)
+    sources = server.run("SELECT count(*) AS n FROM _kwsearch.usable_source")[0]["n"] if found["federates"] else 0
+    return json.dumps({"database": found["database"], "tables": len(context.tables), "sources": sources})
+
+
+def row(server: Server, arguments: Json) -> str:
+    """The row at `address` in `table`, or null, with `k` children by each link, or by `link` of `child` alone."""
+    context = open_context(server, Request({"timeout_ms": arguments.get("timeout_ms")}))
+    found = rows.find_row(context, arguments["table"], arguments["address"])
+    if not found:
+        return "null"
+    steps = rows.downward(found[0])
+    if arguments.get("child") is not None:
+        steps = [step for step in steps if (step.table.sql, step.link.name) == (arguments["child"], arguments["link"])]
+        if not steps:
+            return "null"
+    k, skip = _count(arguments, "k", 5), at_least(arguments, "skip", 0, 0)
+    return to_json(rows.describe_row(context, *found, steps, k, skip))
+
+
+def _count(arguments: Json, name: str, default: int) -> int:
+    count = at_least(arguments, name, default, 1)
+    if count > _MOST_LISTED:
+        raise LimitExceeded(f"{name} is {count}, and the limit is {_MOST_LISTED}", "Ask for fewer.")
+    return count
+
+
+COMMANDS = (facets, examples, overview, row)

@@ -1,0 +1,1 @@
+"""What a search page needs beside answers: completions, facets, examples, and rows with their neighbours."""
