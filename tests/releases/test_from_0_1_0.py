@@ -223,6 +223,13 @@ def test_an_update_leaves_the_objects_of_a_fresh_install(cluster):
         assert definitions(old) == definitions(new)
 
 
+def test_an_update_does_not_adopt_a_function_that_somebody_made_first(cluster):
+    with cluster.connect(released_database(cluster)) as db:
+        db.execute("CREATE FUNCTION kw_add_synonyms(words text[]) RETURNS void LANGUAGE sql AS ''")
+        with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="not a member of extension"):
+            db.execute("ALTER EXTENSION kwsearch UPDATE")
+
+
 def test_an_owner_who_is_no_superuser_restores_a_dump(cluster):
     name = released_database(cluster)
     with cluster.connect(name) as db:
