@@ -10,7 +10,7 @@ from fixtures.command import COMMAND, exit_code, kwsearch, on_terminal, wait_unt
 from kwsearch.cli.arguments import parse
 from kwsearch.cli.errors import Failure
 
-COMMANDS = ["search", "index", "unindex", "status", "install", "uninstall", "demo"]
+COMMANDS = ["search", "serve", "index", "unindex", "status", "install", "uninstall", "demo"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

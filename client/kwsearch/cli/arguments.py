@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from .errors import ExitCode, Failure
 from .glued import refuse_lost_words
+from .serve import add_serve_arguments
 
 EXAMPLES = """\
 examples:
@@ -17,6 +18,7 @@ examples:
   kwsearch install                      put the extension where the server finds it
   kwsearch index -d shop                build the indexes without blocking writers
   kwsearch search -d shop red bicycle   search
+  kwsearch serve -d shop                serve a search page
   kwsearch status -d shop               check the set-up
 
 exit codes:
@@ -49,6 +51,11 @@ examples:
   kwsearch unindex -d shop --table customer
   kwsearch unindex -d shop --purge
 """
+SERVE_EXAMPLES = """\
+examples:
+  kwsearch serve -d postgresql://reader@localhost/shop
+  kwsearch serve -d shop --listen 0.0.0.0:8484 --token-file token.txt --allow-host search.example.com
+"""
 STATUS_EXAMPLES = """\
 examples:
   kwsearch status -d shop
@@ -63,6 +70,7 @@ examples:
 DEMO_EXAMPLES = """\
 examples:
   kwsearch demo
+  kwsearch demo --web
   kwsearch demo --load shop.sql.gz
   kwsearch demo --load shop.dump --query 'red bicycle' < /dev/null
 """
@@ -111,6 +119,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             group(command)
 
     add("search", "search a database", SEARCH_EXAMPLES, _search, _connection)
+    add("serve", "serve a search page and its API", SERVE_EXAMPLES, add_serve_arguments, _connection)
     add("index", "build the missing indexes without blocking writers", INDEX_EXAMPLES, _index, _connection)
     add("unindex", "drop the indexes that kwsearch built", UNINDEX_EXAMPLES, _unindex, _connection)
     add("status", "check the server, the extension and the indexes", STATUS_EXAMPLES, _status, _connection)
@@ -212,3 +221,4 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--load", type=Path, metavar="FILE", help="a dump in any format of pg_dump, gzipped or not")
     add("--query", action="append", dest="queries", default=[], metavar="WORDS", help="run this search; repeatable")
+    add("--web", action="store_true", help="open the search page, in place of psql")

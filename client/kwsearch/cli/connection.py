@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from ..database import CONNECTION_DEFAULTS, Database, Engine, connect
 from ..errors import Error, from_sqlstate
@@ -33,7 +33,7 @@ class Target:
     def connect(self) -> psycopg.Connection[Any]:
         try:
             # psycopg prepares nothing, since a pooler would lose it. The library can tell where it may.
-            return psycopg.connect(autocommit=True, prepare_threshold=sys.maxsize, **self.parameters())
+            return psycopg.connect(autocommit=True, prepare_threshold=sys.maxsize, **self._parameters())
         except psycopg.OperationalError as error:
             asked = error.pgconn is not None and error.pgconn.needs_password
             if asked and self.may_prompt and self._password is None and sys.stdin.isatty():
@@ -49,7 +49,12 @@ class Target:
             hint = 'Write --dsn as a database name, as "host=HOST dbname=NAME", or as postgresql://HOST/NAME.'
             raise Failure(f"bad connection settings: {error}", hint, ExitCode.USAGE) from None
 
-    def parameters(self) -> dict[str, Any]:
+    def working_dsn(self) -> str:
+        """With the password, if that had to be asked for."""
+        self.connect().close()
+        return make_conninfo(**self._parameters())
+
+    def _parameters(self) -> dict[str, Any]:
         given = {"host": self.host, "port": self.port, "user": self.user}
         parameters: dict[str, Any] = {name: value for name, value in given.items() if value}
         if self.dsn and ("=" in self.dsn or self.dsn.startswith(("postgresql://", "postgres://"))):

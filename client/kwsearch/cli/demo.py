@@ -1,4 +1,4 @@
-"""`kwsearch demo`: searches on a throwaway cluster, then psql."""
+"""`kwsearch demo`: searches on a throwaway cluster, then psql or the search page."""
 
 import contextlib
 import os
@@ -14,6 +14,7 @@ from ..database import connect
 from .connection import translated_errors
 from .errors import ExitCode
 from .search import Search, show
+from .serve import serve_demo
 from .terminal import printable
 from .throwaway import ThrowawayCluster, throwaway_cluster
 
@@ -22,7 +23,7 @@ BIBLIOGRAPHY = Path(__file__).with_name("bibliography.sql")
 SEARCHES = [("dewitt widom", 10), ("zurich keyword search", 1), ("widom streams", 2), ("lindqvist robot*", 1)]
 
 
-def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCode:
+def demo(pg_config: str | None, load: Path | None, queries: list[str], web: bool) -> ExitCode:
     print("Starting a private PostgreSQL cluster. It is deleted when the demo ends.", flush=True)
     with translated_errors(), throwaway_cluster(pg_config) as cluster:
         what = printable(str(load)) if load else "a small bibliography. It is a made-up sample: its papers do not exist"
@@ -32,11 +33,13 @@ def demo(pg_config: str | None, load: Path | None, queries: list[str]) -> ExitCo
             database = connect(connection)
             print("Building the indexes: SELECT kw_index();", flush=True)
             database.index()
-            for query, k in [(query, 10) for query in queries] or ([] if load else SEARCHES):
+            for query, k in [(query, 10) for query in queries] or ([] if load or web else SEARCHES):
                 call = sql.SQL("SELECT * FROM kw_search({}, {});").format(query, k).as_string(connection)
                 print(f"\n{printable(call)}\n", flush=True)
                 show(database, Search(query, {"k": k}))
-        if _in_foreground():
+        if web:
+            serve_demo(cluster.dsn(dbname))
+        elif _in_foreground():
             words = "some words" if load else "okafor joins"
             print(f"\nYour turn. Try this, and leave with \\q:\n  SELECT rank, summary FROM kw_search('{words}');\n")
             _run_psql(cluster, dbname)

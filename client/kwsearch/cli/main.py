@@ -59,6 +59,7 @@ def _run_client(arguments: argparse.Namespace) -> ExitCode:
         from .index import index, unindex
         from .prompt import prompt
         from .search import Search, search
+        from .serve import serve
         from .status import status
     except ImportError as error:
         raise Failure(
@@ -67,10 +68,12 @@ def _run_client(arguments: argparse.Namespace) -> ExitCode:
         ) from None
 
     if arguments.command == "demo":
-        return demo(arguments.pg_config, arguments.load, arguments.queries)
+        return demo(arguments.pg_config, arguments.load, arguments.queries, arguments.web)
     target = Target(
         arguments.dsn, arguments.host, arguments.port, arguments.username, not arguments.no_password, arguments.engine
     )
+    if arguments.command == "serve":
+        return serve(target.working_dsn(), target.engine, arguments)
     if arguments.command == "index":
         return index(target, arguments.tables)
     if arguments.command == "unindex":
