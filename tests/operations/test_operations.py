@@ -30,9 +30,10 @@ INDEXES = "SELECT indexdef FROM pg_indexes WHERE schemaname NOT IN ('pg_catalog'
 
 
 def state(db):
+    assert [bool(found(db, query)) for query in ("cheval alder", "robin", "copper")] == [True, True, False]
     return [
         # The statement of an answer finds a row that has no key by its place, which a restore changes.
-        [[answer._replace(sql="") for answer in search(db, query)] for query in ("cheval alder", "robin", "copper")],
+        [[answer._replace(sql="") for answer in search(db, query)] for query in ("cheval alder", "robin")],
         *(
             sorted(db.execute(sql), key=str)
             for sql in (INDEXES, "TABLE saved", "TABLE _kwsearch.setting", "TABLE _kwsearch.link", "SELECT kw_status()")

@@ -11,7 +11,7 @@ import pytest
 from fixtures import ROOT
 from fixtures.bibliography import BIBLIOGRAPHY
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 # What the examples of a page take for granted, beyond the demo's tables.
 BEFORE = {
@@ -21,6 +21,8 @@ BEFORE = {
         CREATE VIEW recent_papers AS SELECT * FROM paper WHERE year > 2010;
         CREATE TABLE customer (id int PRIMARY KEY); CREATE TABLE invoice (customer_id int);
         CREATE TABLE shift (site text, day date); CREATE TABLE fault (site text, day date);
+        CREATE TABLE posts (id int PRIMARY KEY); CREATE TABLE photos (id int PRIMARY KEY);
+        CREATE TABLE comments (commentable_type text, commentable_id int);
     """,
 }
 

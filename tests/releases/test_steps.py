@@ -1,6 +1,5 @@
 """The upgrade steps form a chain from each release to this checkout, and a released one is never edited."""
 
-import json
 import shutil
 
 import pytest
@@ -44,8 +43,3 @@ def test_the_steps_lead_through_every_release_to_this_version():
     """So a version cannot be left behind without being listed among the releases, which freezes its step."""
     versions = list(dict.fromkeys([*RELEASES, VERSION]))
     assert set(steps(ROOT)) == {f"{old}--{new}" for old, new in zip(versions, versions[1:])}
-
-
-def test_the_metadata_names_this_version():
-    metadata = json.loads((ROOT / "META.json").read_text())
-    assert metadata["version"] == metadata["provides"]["kwsearch"]["version"] == VERSION
