@@ -11,6 +11,8 @@ import pytest
 
 from fixtures.bibliography import BIBLIOGRAPHY, SHARED_PAPERS
 from fixtures.command import COMMAND, exit_code, kwsearch, on_terminal, run, start_kwsearch, wait_until
+from kwsearch.cli.dumps import as_script
+from kwsearch.cli.errors import Failure
 from kwsearch.cli.throwaway import throwaway_cluster
 
 TEAPOT = "CREATE TABLE item (name text); INSERT INTO item VALUES ('teapot');\n"
@@ -148,3 +150,20 @@ def test_the_cluster_is_private():
         assert db.execute("SHOW unix_socket_directories").fetchone() == (str(cluster.directory),)
         assert db.execute("SHOW work_mem").fetchone() == ("7MB",)
     assert not cluster.directory.exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_a_dump_that_powershell_saved(load, open_dir, encoding):
+    script = (
+        "SET client_encoding = 'WIN1252';\nCREATE TABLE item (name text);\nCOPY item FROM stdin;\nZoë's teapot\n\\.\n"
+    )
+    (open_dir / "dump.sql").write_bytes(("\ufeff" + script.replace("\n", "\r\n")).encode(encoding))
+    done = load(open_dir / "dump.sql")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "item: Zoë's «teapot»\n" in done.stdout
+
+
+def test_a_binary_dump_that_powershell_ruined(tmp_path):
+    (tmp_path / "dump").write_text("PGDMP\x01\x0e\0", encoding="utf-16")
+    with pytest.raises(Failure, match="pg_dump --file"):
+        as_script(tmp_path / "dump", tmp_path, tmp_path)

@@ -129,24 +129,26 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     # A subcommand's parser cannot mix options with a list of words, so the words are taken out first.
     if argv and argv[0] == "search":
-        arguments = argparse.Namespace(command="search", version=False)
-        commands.choices["search"].parse_intermixed_args(argv[1:], arguments)
-        _check_search(commands.choices["search"], argv[1:], arguments)
-        return arguments
+        return _parse_search(commands.choices["search"], list(argv[1:]))
     arguments = parser.parse_args(argv)
     if not arguments.command and not arguments.version:
         parser.error(f"name a command: {', '.join(commands.choices)}")
     return arguments
 
 
-def _check_search(parser: argparse.ArgumentParser, argv: Sequence[str], arguments: argparse.Namespace) -> None:
-    refuse_lost_words(argv, arguments)
+def _parse_search(parser: argparse.ArgumentParser, argv: list[str]) -> argparse.Namespace:
+    # All that follows "--" is words. parse_intermixed_args would still look for options there.
+    end = argv.index("--") if "--" in argv else len(argv)
+    arguments = parser.parse_intermixed_args(argv[:end], argparse.Namespace(command="search", version=False))
+    refuse_lost_words(argv[:end], arguments)
+    arguments.words = [*arguments.words, *argv[end + 1 :]]
     if not arguments.words and not (sys.stdin and sys.stdin.isatty()):
         parser.error("give the WORDS to search for, or run it on a terminal for a prompt")
     if arguments.sources and arguments.tables:
         parser.error("--table does not go with --sources")
     if not arguments.sources and (arguments.n is not None or arguments.method):
         parser.error("--source-count and --source-method go with --sources")
+    return arguments
 
 
 def _connection(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,6 @@
 import argparse
 import os
 import re
-from collections.abc import Sequence
 
 from .errors import ExitCode, Failure
 
@@ -17,9 +16,8 @@ _OPTIONS = {
 _IN_DSN = {"h": r"\bhost(addr)?\s*=|://", "U": r"\buser\s*=|://[^/]*@"}
 
 
-def refuse_lost_words(argv: Sequence[str], parsed: argparse.Namespace) -> None:
+def refuse_lost_words(options: list[str], parsed: argparse.Namespace) -> None:
     """Refuses what would be ignored, or is far likelier to be a word. A script's -dshop or -hlocalhost still works."""
-    options = list(argv[: argv.index("--")] if "--" in argv else argv)
     for place, argument in enumerate(options):
         if not (found := re.fullmatch(r"-w*([hpdU])(.+)", argument, re.DOTALL)):
             continue

@@ -14,7 +14,7 @@ import psycopg
 from ..arguments import check_types
 from ..errors import BadArgument, Error
 from ..results import Reply
-from . import private_schema
+from . import old_extension, private_schema
 from .installation import LOOK, Installation
 from .pipeline import Request, statement
 from .transaction import Transaction, transaction
@@ -37,6 +37,7 @@ class Runner:
         self.connection = connection
         self.cancelled = threading.Event()
         found = self.installation()
+        self._is_old = found.extension == old_extension.VERSION
         self.client: ClientEngine | None = None
         if engine == "client" or (engine == "auto" and not found.extension):
             # Importing the engine takes longer than a search by the extension.
@@ -68,6 +69,10 @@ class Runner:
                 private_schema.install(own)
             result = self.client.run(own, command, json.loads(text), own.writes)
         else:
+            # It may have been updated since.
+            self._is_old = self._is_old and own.rows(LOOK)[0]["extension"] == old_extension.VERSION
+            if self._is_old:
+                command = old_extension.its_name_for(command, arguments)
             call = [_in_server("tell" if own.writes else "ask", command, text)]
             result = records((own.finish(call) if last else own.run(call))[0], own.reader)[0]["result"]
         return Reply(result, own.pipeline.notices)
