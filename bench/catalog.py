@@ -53,5 +53,6 @@ def _tenants(lab: Lab) -> Connection:
                 f"ANALYZE {table}",
             ]
         db.execute("; ".join(statements).encode())
-        db.execute("SELECT kw_index(%s::regclass[])", [tables])
+    for (statement,) in db.execute("SELECT kw_index_sql()").fetchall():
+        db.execute(statement.replace(" CONCURRENTLY", "").encode())
     return db

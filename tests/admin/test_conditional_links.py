@@ -62,6 +62,7 @@ def test_the_answers_are_those_of_the_join_in_sql(db, kind, first, second, key):
         db.execute("SELECT kw_link('note', '{about}', %s, condition => %s)", [parent, json.dumps({"sort": value})])
         sql = f"SELECT note.id FROM note JOIN {parent} p ON p.id = about WHERE (name, body) = ('amber', 'beryl')"
         expected |= {(f"public.{parent}", number) for number in column(db, f"{sql} AND sort = %s", value)}
+    assert {table for table, _ in expected} == {"public.one", "public.two"}
 
     def pairs(answers):
         rows = [sorted(answer.tuples, key=lambda row: row["table"]) for answer in answers]

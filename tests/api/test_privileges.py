@@ -95,6 +95,10 @@ def test_kw_find_blanks_what_may_not_be_seen(db):
 def test_a_change_of_privileges_counts_at_once(cluster, db):
     role, group = new_role(db), new_role(db)
     db.execute(f"{SHOP} SELECT kw_index(); GRANT SELECT (city) ON customer TO {group}")
+    # From PostgreSQL 16 on, each grant inherits or not by itself.
+    stop, resume = f"ALTER ROLE {role} NOINHERIT", f"ALTER ROLE {role} INHERIT"
+    if db.info.server_version >= 160000:
+        stop, resume = (f"GRANT {group} TO {role} WITH INHERIT {choice}" for choice in ("FALSE", "TRUE"))
     with cluster.connect(db.info.dbname, role) as user:
         for change, readable in (
             ("SELECT", False),
@@ -102,8 +106,8 @@ def test_a_change_of_privileges_counts_at_once(cluster, db):
             (f"REVOKE SELECT ON customer FROM {role}", False),
             (f"GRANT SELECT (name) ON customer TO {role}", False),
             (f"GRANT {group} TO {role}", True),
-            (f"ALTER ROLE {role} NOINHERIT", False),
-            (f"ALTER ROLE {role} INHERIT", True),
+            (stop, False),
+            (resume, True),
             ("ALTER TABLE customer ENABLE ROW LEVEL SECURITY", False),
             ("CREATE POLICY everyone ON customer USING (true)", True),
             ("ALTER POLICY everyone ON customer USING (id = 2)", False),

@@ -94,7 +94,7 @@ def test_a_connection_that_has_seen_every_change_agrees_with_a_new_one(cluster, 
         "SELECT kw_index('{north.product}')",
         "SELECT kw_unindex()",
         "ALTER TABLE south.customer RENAME TO client",
-        "ALTER TABLE south.client SET SCHEMA north",
+        "ALTER TABLE south.client SET SCHEMA public",
         "CREATE TABLE north.vip () INHERITS (north.purchase); INSERT INTO north.vip VALUES (9, 1, 1)",
         "ALTER TABLE north.vip NO INHERIT north.purchase",
         f"REVOKE SELECT ON north.customer FROM {role}",
@@ -114,11 +114,13 @@ def test_a_connection_that_has_seen_every_change_agrees_with_a_new_one(cluster, 
         return state
 
     with cluster.connect(db.info.dbname) as veteran:
-        for change in changes + random.Random(1).sample(changes, 8):
-            seen(veteran)
+        for number, change in enumerate(changes + random.Random(1).sample(changes, 8)):
+            assert seen(veteran)[0]
             try:
                 db.execute(change)
             except (psycopg.ProgrammingError, psycopg.DataError):
+                # Not every change can be made twice.
+                assert number >= len(changes)
                 continue
             with cluster.connect(db.info.dbname) as newcomer:
                 assert seen(veteran) == seen(newcomer), change

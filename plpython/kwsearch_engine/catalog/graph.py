@@ -103,9 +103,10 @@ def _child_values(link: Link) -> list[Value]:
         own = Value.of(key)
         spelling = "p" + own.selected.removeprefix("t")
         selected = f"(SELECT {spelling} FROM {link.parent.source} AS p WHERE {link.condition('t', 'p')} LIMIT 1)"
-        by_equality = key.can_be_parameter and not (link.has_period and column is link.child_columns[-1])
-        compared = column.sql + as_key(column, key) if by_equality else selected
-        values.append(Value(selected, compared, own.type_name, own.equals))
+        if key.can_be_parameter and not (link.has_period and column is link.child_columns[-1]):
+            values.append(Value(selected, column.sql + as_key(column, key), own.type_name, own.equals))
+        else:
+            values.append(Value(selected, selected, "text"))
     return values
 
 
