@@ -28,6 +28,7 @@ SET plan_cache_mode = force_generic_plan
 SET gin_fuzzy_search_limit = 0
 SET row_security = on
 SET DateStyle = 'ISO, YMD'
+SET quote_all_identifiers = off
 SET extra_float_digits = 1
 AS $$
 try:
@@ -43,6 +44,7 @@ LANGUAGE plpython3u VOLATILE
 SET search_path = pg_catalog, pg_temp
 SET jit = off
 SET DateStyle = 'ISO, YMD'
+SET quote_all_identifiers = off
 AS $$
 try:
     if "@PACKAGE@" not in GD:

@@ -87,6 +87,9 @@ def _run_all(target: Target, database: Database, statements: list[str]) -> int:
     failed = 0
     with progress, _following(target, database.connection.info.backend_pid, progress, task):
         for done, statement in enumerate(statements):
+            # The last statements drop what the new indexes replace, which must stay while one of those is missing.
+            if failed and all(later.startswith("DROP INDEX") for later in statements[done:]):
+                break
             progress.update(task, completed=done, description="")
             console.print(Text(printable(statement)), soft_wrap=True)
             try:

@@ -16,7 +16,12 @@ from .psycopg_database import InstallationChanged, PsycopgDatabase
 from .transaction import Transaction
 
 # The SET clauses of _kwsearch.run_volatile and _kwsearch.run_stable.
-FOR_WRITING = {"search_path": "pg_catalog, pg_temp", "jit": "off", "DateStyle": "ISO, YMD"}
+FOR_WRITING = {
+    "search_path": "pg_catalog, pg_temp",
+    "jit": "off",
+    "DateStyle": "ISO, YMD",
+    "quote_all_identifiers": "off",
+}
 FOR_READING = FOR_WRITING | {
     "work_mem": "64MB",
     "enable_seqscan": "off",
