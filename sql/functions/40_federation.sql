@@ -27,7 +27,7 @@ LANGUAGE sql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
     SELECT _kwsearch.tell('federation.add_source', jsonb_build_object('server', server)) #>> '{}'
 $$;
 COMMENT ON FUNCTION @extschema@.kw_add_source(name) IS
-    'Registers a postgres_fdw server that you own as a source, and fetches its summary.';
+    'Registers a postgres_fdw server that you own as a source, and fetches its summary if it has one.';
 
 CREATE FUNCTION @extschema@.kw_drop_source(server name) RETURNS text
 LANGUAGE sql VOLATILE SET search_path = pg_catalog, pg_temp AS $$
@@ -57,7 +57,7 @@ COMMENT ON FUNCTION @extschema@.kw_source_status(int) IS
     'Asks each source that you may use whether the summary held here still fits its tables, and says what to do.';
 
 CREATE FUNCTION @extschema@.kw_select_sources(
-    query text, n int DEFAULT 3, semantics text DEFAULT 'all', method text DEFAULT 'gks'
+    query text, n int DEFAULT 3, semantics text DEFAULT 'all', method text DEFAULT 'nearest'
 ) RETURNS TABLE (rank int, source text, score float8)
 LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 3 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -72,7 +72,7 @@ COMMENT ON FUNCTION @extschema@.kw_select_sources(text, int, text, text) IS
 
 CREATE FUNCTION @extschema@.kw_search_sources(
     query text, k int DEFAULT 10, n int DEFAULT 3, skip int DEFAULT 0, semantics text DEFAULT 'auto',
-    max_size int DEFAULT NULL, timeout_ms int DEFAULT 5000, options jsonb DEFAULT '{}', method text DEFAULT 'gks'
+    max_size int DEFAULT NULL, timeout_ms int DEFAULT 5000, options jsonb DEFAULT '{}', method text DEFAULT 'nearest'
 ) RETURNS TABLE (
     source text, rank int, score float8, summary text, network text, size int, matched text, timed_out boolean,
     tuples jsonb, sql text
@@ -89,4 +89,4 @@ BEGIN
 END
 $$;
 COMMENT ON FUNCTION @extschema@.kw_search_sources(text, int, int, int, text, int, int, jsonb, text) IS
-    'Searches the best n sources at once, as your mapped user, and merges their answers.';
+    'Searches the best n sources at once, and more if those give too little, as your mapped user. Merges the answers.';

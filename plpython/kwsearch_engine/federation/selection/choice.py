@@ -11,12 +11,12 @@ from ...text.lexicon import Lexicon
 from ..remote.dblink import Dblink
 from ..summary.outline import Outline
 from .keywords import Reading
-from .scores import frequency, gks_score, mks_score
+from .scores import frequency, gks_score, mks_score, nearest_score
 from .subgraph import Subgraph
 from .summaries import Source, read_edges, read_words, usable_sources
 
 # Each method's score, and whether its keywords must fit one tree. The default comes first.
-_METHODS = {"gks": (gks_score, True), "mks": (mks_score, False)}
+_METHODS = {"nearest": (nearest_score, True), "gks": (gks_score, True), "mks": (mks_score, False)}
 _SEMANTICS = ("all", "any", "auto")
 
 

@@ -3,10 +3,25 @@
 from __future__ import annotations
 
 from itertools import combinations
-from math import log
+from math import exp, log
 
 from .keywords import Keyword
 from .subgraph import Subgraph
+
+# A pair of words counts this much less for each join between them, since the best answers are the smallest.
+_PER_JOIN = 0.05
+# For a pair that may connect through two hubs, where the summary has no figures.
+_UNKNOWN = 1e-12
+
+
+def nearest_score(subgraph: Subgraph) -> float:
+    """How much the words meet at short distances. A geometric mean, because an answer needs every pair to be near."""
+    logs = [
+        log(sum(share * _PER_JOIN**distance for distance, (_, share) in subgraph.edge(*pair).items()) + _UNKNOWN)
+        for pair in combinations(subgraph.keywords, 2)
+        if subgraph.distances(*pair)
+    ]
+    return exp(sum(logs) / len(logs)) if logs else frequency(subgraph)
 
 
 def gks_score(subgraph: Subgraph) -> float:

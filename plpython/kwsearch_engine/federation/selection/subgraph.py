@@ -45,7 +45,7 @@ class Subgraph:
         placed = [keyword for keyword in self.keywords if keyword.placed]
         distances = [[0] * len(placed) for _ in placed]
         for first, second in combinations(range(len(placed)), 2):
-            distances[first][second] = distances[second][first] = self._distances(placed[first], placed[second])
+            distances[first][second] = distances[second][first] = self.distances(placed[first], placed[second])
         found = [placed[place] for place in largest_candidate_graph(distances, len(placed) if whole else 1, as_tree)]
         if whole and len(found) < len(placed):
             return []
@@ -73,7 +73,7 @@ class Subgraph:
                 edge[distance] = (earlier[0] + paths, earlier[1] + share)
         return self._edges[first, second]
 
-    def _distances(self, first: Keyword, second: Keyword) -> int:
+    def distances(self, first: Keyword, second: Keyword) -> int:
         """Bit d is set if the two may lie d joins apart."""
         most = self.source.max_distance
         least = least_through_two_hubs(self._to_hubs(first), self._to_hubs(second), self.source.outline, most)
