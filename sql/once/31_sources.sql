@@ -131,6 +131,7 @@ BEGIN
     IF users_limit::interval NOT BETWEEN '1 ms' AND '2 s' THEN
         PERFORM set_config('lock_timeout', '2s', true);
     END IF;
+    PERFORM _kwsearch.recover_sources();
     IF new_name IS NULL THEN
         DELETE FROM _kwsearch.source WHERE server = ANY (old_names);
     ELSE

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 
 from fixtures.cluster import Cluster
-from fixtures.federation import MUSIC, Federation, notes, summarize
+from fixtures.federation import MUSIC, Federation, notes, summarize, wait_for
 
 # A search of this database waits, in a way that no time limit of its own ends, while another session holds the gate.
 GATED = """
@@ -40,13 +40,6 @@ def federation(federation):
     return federation
 
 
-def wait_for(db, rows, statement=WAITING):
-    deadline = time.monotonic() + 20
-    while db.execute(statement).rowcount != rows:
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @contextmanager
 def frozen(pid):
     os.kill(pid, signal.SIGSTOP)
@@ -68,17 +61,17 @@ def test_slow_sources_are_asked_together_and_a_cancel_reaches_them(federation, f
     for gate in gates:
         gate.execute("SELECT pg_advisory_lock(1)")
     assert_left_out(federation, federation.search("love", timeout_ms=1500), "slow", "slower")
-    wait_for(gates[0], 0)
+    wait_for(gates[0], 0, WAITING)
 
     with ThreadPoolExecutor() as pool:
         running = pool.submit(federation.search, "love", timeout_ms=0)
         try:
-            wait_for(gates[0], 2)
+            wait_for(gates[0], 2, WAITING)
         finally:
             federation.db.cancel()
         with pytest.raises(psycopg.errors.QueryCanceled):
             running.result()
-    wait_for(gates[0], 0)
+    wait_for(gates[0], 0, WAITING)
     assert len(federation.connections()) <= 1
 
     # A source's own statement_timeout is that source's failure, and no cancel of the whole.
@@ -126,7 +119,7 @@ def test_a_cluster_that_freezes_and_then_stops_midway(federation):
         with ThreadPoolExecutor() as pool:
             running = pool.submit(federation.search, "love", timeout_ms=0)
             try:
-                wait_for(gate, 1)
+                wait_for(gate, 1, WAITING)
             finally:
                 doomed.terminate(signal.SIGQUIT)
             assert_left_out(federation, running.result(), "doomed")

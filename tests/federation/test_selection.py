@@ -3,6 +3,7 @@
 import random
 import re
 from itertools import combinations
+from statistics import geometric_mean
 
 import psycopg
 import pytest
@@ -73,7 +74,7 @@ def test_the_papers_two_databases(federation):
     assert federation.chosen("Anderson Olson") == federation.chosen("zorb", semantics="any") == []
 
 
-def test_only_gks_sees_that_related_pairs_make_no_tree(federation):
+def test_related_pairs_that_make_no_tree_pass_only_mks(federation):
     tree = """CREATE TABLE part (id int PRIMARY KEY, name text, whole int REFERENCES part);
               INSERT INTO part VALUES """
     federation.add("star", tree + "(1, NULL, NULL), (2, 'zorb', 1), (3, 'quax', 1), (4, 'blick', 1)")
@@ -96,6 +97,12 @@ def test_scores_and_choices_against_brute_force(federation):
         assert answering <= {row.source for row in gks} <= {row.source for row in mks}
         assert [row.rank for row in gks] == list(range(1, len(gks) + 1))
         assert [row.score for row in gks] == sorted((row.score for row in gks), reverse=True)
+        nearest = federation.select(" ".join(words), n=9)
+        assert {row.source for row in nearest} == {row.source for row in gks}
+        for _, name, score in nearest:
+            edges = graphs[name].edges
+            near = [sum(edges.get((*pair, d), (0, 0))[1] / 20**d for d in range(5)) for pair in combinations(words, 2)]
+            assert score == pytest.approx(geometric_mean(near), rel=1e-4)
         ruled_out += len(models) - len(gks)
         parts = [(*pair, distance) for pair in combinations(words, 2) for distance in range(5)]
         for _, name, score in gks:
@@ -140,7 +147,7 @@ def test_words_that_meet_at_one_hub_score_as_if_their_pairs_were_listed(federati
     pairs = federation.add("pairs", lambda db: (db.execute(script), set_limit(db, "hubs", "MOST_PAIRS", 10**9)))
     marked = "SELECT FROM _kwsearch.summary_row WHERE hub IS NOT NULL"
     assert (hubs.execute(marked).rowcount, pairs.execute(marked).rowcount) == (2, 0)
-    for method in ("gks", "mks"):
+    for method in ("nearest", "gks", "mks"):
         for query in ("blick frump", "zorb vex", "quax glork snarf"):
             first, second = federation.select(query, method=method)
             assert first.score == pytest.approx(second.score) and first.score > 0

@@ -13,6 +13,7 @@ from ..remote.errors import NotReady
 from ..remote.pool import Pool
 from ..remote.versions import require_version
 from ..summary.outline import Outline
+from ..summary.storage import UNREADABLE
 
 NO_SUMMARY = "no summary"
 
@@ -84,6 +85,8 @@ def _store_header(server: Server, source_id: int, header: Json | None) -> None:
 
 
 def _header(server: Server, connection: Connection) -> Json | None:
+    if connection.value(UNREADABLE, _PATIENCE_SECONDS) == "t":
+        return None
     exists, header = json.loads(connection.value(_HEADER, _PATIENCE_SECONDS))
     if not exists:
         return None

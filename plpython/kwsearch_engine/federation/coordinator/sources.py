@@ -11,6 +11,7 @@ from ...base.types import Json
 from ..remote.dblink import Dblink
 from ..remote.errors import DuplicateSource, NoSuchSource, is_cancel, reason
 from ..remote.pool import Pool, close_idle
+from ..summary.storage import prepare_to_write
 from .fetch import NO_SUMMARY, fetch_summary
 
 _SERVER = """
@@ -33,6 +34,7 @@ def add_source(server: Server, arguments: Json) -> str:
     name, wrapper = _own_server(server, arguments)
     if wrapper not in ("postgres_fdw", "dblink_fdw"):
         raise BadArgument(f'server "{name}" uses {wrapper}', "Name a server of postgres_fdw.")
+    prepare_to_write(server)
     added = server.run(_ADD, _name(name))
     if not added:
         raise DuplicateSource(f'server "{name}" is a source already', "kw_refresh_sources() fetches its summary anew.")
@@ -51,6 +53,7 @@ def add_source(server: Server, arguments: Json) -> str:
 
 def drop_source(server: Server, arguments: Json) -> str:
     name, _ = _own_server(server, arguments)
+    prepare_to_write(server)
     if not server.run(_DROP, _name(name)):
         raise NoSuchSource(f'server "{name}" is not a source', "kw_source_status() lists the sources.")
     close_idle(server, name)
@@ -59,6 +62,7 @@ def drop_source(server: Server, arguments: Json) -> str:
 
 def refresh_sources(server: Server, arguments: Json) -> str:
     Dblink(server)
+    prepare_to_write(server)
     outcomes = []
     for listed in server.run("SELECT server::text FROM _kwsearch.owned_source ORDER BY server"):
         name = listed["server"]

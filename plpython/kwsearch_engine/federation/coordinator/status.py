@@ -14,21 +14,22 @@ from ..remote.dblink import Dblink
 from ..remote.errors import reason
 from ..remote.gather import Gathering
 from ..remote.pool import Pool
+from ..selection.sources import listed_sources
 from ..summary import extents
 from ..summary.scan import Scan, fingerprint
+from ..summary.storage import is_unreadable
 
 _SUMMARY = """
 SELECT max_distance, summarized_at::text, versions[cardinality(versions)]::text AS version, extents, signature,
        fingerprint, time_zone, word_pairs IS NOT NULL AS from_first_release
 FROM _kwsearch.readable_summary
 """
-_SOURCES = """
-SELECT server::text AS source, version::text, max_distance, summarized_at::text, fetched_at::text
-FROM _kwsearch.usable_source ORDER BY server
-"""
+_SHOWN = ("version", "max_distance", "summarized_at", "fetched_at")
 
 
 def summary_status(server: Server, arguments: Json) -> str:
+    if is_unreadable(server):
+        return json.dumps({"state": "missing", "advice": "A standby has no summary while FOR ALL TABLES is published."})
     found = server.run(_SUMMARY)
     if not found and server.run("SELECT FROM _kwsearch.summary_exists"):
         advice = "Only a role that can read all that was summarized can tell."
@@ -46,7 +47,9 @@ def summary_status(server: Server, arguments: Json) -> str:
 
 def source_status(server: Server, arguments: Json) -> str:
     seconds = at_least(arguments, "timeout_ms", 30_000, 0) / 1000 or float("inf")
-    sources = list(server.run(_SOURCES))
+    sources: list[Json] = [
+        {"source": own["server"]} | {name: own.get(name) for name in _SHOWN} for own in listed_sources(server)
+    ]
     with Pool(Dblink(server)) as pool:
         gathering = Gathering(pool, "summary_status", lambda _: {}, seconds)
         gathering.ask([source["source"] for source in sources])

@@ -10,6 +10,7 @@ from ...base.types import Json
 from ..summary.arrays import run_on_rows
 from ..summary.layout import BLOCK, NO_NODE, hub_block
 from ..summary.outline import Outline
+from .sources import listed_sources
 
 # A keyword with more nodes than this is taken to connect to anything.
 MOST_NODES = 24
@@ -37,10 +38,6 @@ _HUBS = """
 SELECT id, own, found.* FROM unnest($2, $3) AS asked (id, own), LATERAL (
     SELECT block, distance, others, cases, shares FROM _kwsearch.usable_source_edge
     WHERE source = id AND node = own AND block < 0 OFFSET 0) AS found
-"""
-_SOURCES = """
-SELECT id, server::text, version IS NOT NULL AS summarized, connections, outline_digest
-FROM _kwsearch.usable_source ORDER BY server
 """
 
 
@@ -83,9 +80,9 @@ class Source:
 
 def usable_sources(server: Server) -> tuple[list[Source], list[str]]:
     """Those that have a summary, and the names of the others."""
-    records = server.run(_SOURCES)
-    summarized = [Source(server, record) for record in records if record["summarized"]]
-    return summarized, [record["server"] for record in records if not record["summarized"]]
+    records = listed_sources(server)
+    summarized = [Source(server, record) for record in records if record["version"]]
+    return summarized, [record["server"] for record in records if not record["version"]]
 
 
 def read_words(server: Server, wanted: dict[Source, set[str]]) -> None:

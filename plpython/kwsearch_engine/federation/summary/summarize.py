@@ -15,6 +15,7 @@ from ...search.scope import allow_users_functions
 from . import extents
 from .changes import SCANNED, Changes
 from .scan import Scan, fingerprint
+from .storage import prepare_to_write
 from .update import update_graph
 
 _USUAL_DISTANCE = 4
@@ -50,6 +51,7 @@ def summarize(server: Server, arguments: Json) -> str:
         raise BadArgument(f"max_distance is {max_distance}", f"Use a number from 0 to {LARGEST_SIZE - 1}.")
     if not server.run_once("SELECT WHERE has_table_privilege('_kwsearch.summary', 'INSERT')"):
         raise NotPermitted("must be owner of the database to summarize it", "Connect as its owner, or as a superuser.")
+    prepare_to_write(server)
     # Readers carry on with the old summary; a second build waits.
     server.run_once("LOCK TABLE _kwsearch.summary IN EXCLUSIVE MODE")
     catalog, _ = current_catalog(server)

@@ -1,0 +1,1 @@
+\ir ../../once/32_publications.sql
