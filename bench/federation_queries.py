@@ -4,6 +4,7 @@ import random
 import re
 
 from .federation_sources import Source
+from .lab import Connection
 
 # What an answer of five rows can join: a paper with two of its authors, an author with two papers,
 # and an author with one paper and another of the same edition.
@@ -16,6 +17,11 @@ SELECT title FROM paper JOIN writes ON paper_id = id WHERE author_id = %s AND id
 ORDER BY md5(id::text || %s) LIMIT 1
 """
 OTHER_OF_EDITION = "SELECT title FROM paper WHERE venue_id = %s AND id <> %s ORDER BY md5(id::text || %s) LIMIT 1"
+TEXTS = """
+SELECT text FROM (SELECT title FROM paper UNION ALL SELECT name FROM author) AS own (text)
+ORDER BY md5(text || %s) LIMIT 30
+"""
+RELATED = "SELECT FROM kw_select_sources(%s, n => 1000, method => 'mks') WHERE source = %s"
 STEMS = """
 SELECT DISTINCT ON (stem) word FROM unnest(%s::text[]) AS word, unnest(ts_lexize('english_stem', word)) AS stem
 ORDER BY stem, word
@@ -35,7 +41,25 @@ def draw_query(sources: list[Source], words: int, chance: random.Random) -> str:
             texts += [other for (other,) in db.execute(OTHER_OF_AUTHOR, [authors[0][0], paper, salt])]
         else:
             texts += [other for (other,) in db.execute(OTHER_OF_EDITION, [edition, paper, salt])]
-        written = [word for word in " ".join(texts).lower().split() if re.fullmatch("[a-z]{3,}", word)]
-        pool = [word for (word,) in db.execute(STEMS, [written])]
+        pool = _words(db, texts)
         if len(pool) >= words:
             return " ".join(chance.sample(pool, words))
+
+
+def draw_related_words(coordinator: Connection, sources: list[Source], words: int, chance: random.Random) -> str:
+    """Words of random rows, each two of which connect in one source. They need not have an answer."""
+    while True:
+        source = chance.choice(sources)
+        pool = _words(source.db, [text for (text,) in source.db.execute(TEXTS, [str(chance.random())])])
+        drawn: list[str] = []
+        for word in chance.sample(pool, len(pool)):
+            if coordinator.execute(RELATED, [" ".join([*drawn, word]), source.name]).rowcount:
+                drawn.append(word)
+            if len(drawn) == words:
+                return " ".join(drawn)
+
+
+def _words(db: Connection, texts: list[str]) -> list[str]:
+    """One for each stem, and no stop word."""
+    written = [word for word in " ".join(texts).lower().split() if re.fullmatch("[a-z]{3,}", word)]
+    return [word for (word,) in db.execute(STEMS, [written])]

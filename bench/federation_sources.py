@@ -40,7 +40,7 @@ PARTS = {
 }
 SIZE = """
 SELECT sum(pg_total_relation_size(oid))::float8 / 1e6 FROM pg_class
-WHERE relnamespace = '_kwsearch'::regnamespace AND relkind = 'r' AND starts_with(relname, %s)
+WHERE relnamespace = '_kwsearch'::regnamespace AND relkind = 'r' AND starts_with(relname, 'summary')
 """
 
 # A venue's editions in order, each with the rows up to and including it.
@@ -49,14 +49,12 @@ Editions = list[tuple[int, int]]
 
 @dataclass
 class Source:
+    """The database of one venue."""
+
     name: str
     venue: str
     db: Connection
-    rows: int
-    build_seconds: float
-    processor_seconds: float
-    megabytes: float
-    edges: int
+    cost: tuple[float, float]  # of its summary, in seconds by the clock and on the processor
     fetch_seconds: float = 0.0
 
 
@@ -101,18 +99,23 @@ def add_sources(cluster: ThrowawayCluster, db: Connection, sources: list[Source]
     db.execute("VACUUM ANALYZE")
 
 
-def processor_seconds(db: Connection) -> float:
-    """That its backend has used. Unlike the clock, it leaves out waiting for a busy machine."""
-    return int(Path(f"/proc/{db.info.backend_pid}/schedstat").read_text().split()[0]) / 1e9
+def summarize(db: Connection) -> tuple[float, float]:
+    """Seconds by the clock, and on the processor. The second leaves out waiting for a busy machine."""
+
+    def used() -> float:
+        return int(Path(f"/proc/{db.info.backend_pid}/schedstat").read_text().split()[0]) / 1e9
+
+    before = used()
+    return seconds(db, "SELECT kw_summarize()"), used() - before
 
 
 def seconds(db: Connection, statement: str) -> float:
     return once(lambda: db.execute(statement.encode())) / 1000
 
 
-def megabytes(db: Connection, tables: str) -> float:
-    """Of the extension's tables whose names start so, with their indexes."""
-    return float(db.execute(SIZE, [tables]).fetchall()[0][0])
+def megabytes(db: Connection) -> float:
+    """Of the summary's tables, with their indexes."""
+    return float(db.execute(SIZE).fetchall()[0][0])
 
 
 def _make(cluster: ThrowawayCluster, whole: Connection, name: str, venue: str, editions: list[int]) -> Source:
@@ -128,9 +131,6 @@ def _make(cluster: ThrowawayCluster, whole: Connection, name: str, venue: str, e
                 rows += 1
     db.execute("CREATE EXTENSION kwsearch CASCADE; SELECT kw_index()")
     db.execute("VACUUM ANALYZE")
-    before = processor_seconds(db)
-    build_seconds = seconds(db, "SELECT kw_summarize(4)")
-    used = processor_seconds(db) - before
-    print(f"summarized {venue}: {rows:,} rows, {build_seconds:.0f} s", file=sys.stderr)
-    edges = db.execute("SELECT sum(cardinality(others)) FROM _kwsearch.summary_edge").fetchall()[0][0]
-    return Source(name, venue, db, rows, build_seconds, used, megabytes(db, "summary"), edges)
+    cost = summarize(db)
+    print(f"summarized {venue}: {rows:,} rows, {cost[0]:.0f} s", file=sys.stderr)
+    return Source(name, venue, db, cost)
