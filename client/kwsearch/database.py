@@ -14,7 +14,7 @@ from .engines.installation import Installation
 from .engines.pipeline import statement
 from .engines.runner import Engine, Runner
 from .engines.values import records
-from .errors import BadArgument, ConnectionFailed
+from .errors import BadArgument, ConnectionFailed, ServerError
 from .results import Answer, Completion, Facet, FlatRow, Form, Reply, Results, SourceAnswer, typed, typed_results
 from .set_up import SetUp
 
@@ -120,7 +120,11 @@ class Database(SetUp):
                 return Results([], reply)
             own.set({"DateStyle": "ISO, YMD", "extra_float_digits": "1"})
             (result,) = own.run([statement(select)])
-            return Results(records(result, Transformer(self.connection)), reply)
+            try:
+                return Results(records(result, Transformer(self.connection)), reply)
+            except psycopg.DataError as error:
+                hint = "Register a psycopg loader for that type, or use search()."
+                raise ServerError(f"a value has no Python form: {error}", hint, sqlstate="22000") from error
 
     def explain(self, query: str, k: int = 10, **more: Unpack[SearchArguments]) -> str:
         """Runs a search, and tells how it went."""

@@ -8,10 +8,10 @@ from typing import Any
 import psycopg
 
 from kwsearch_engine.api.entry import call
-from kwsearch_engine.base.errors import KwsearchError
+from kwsearch_engine.base.errors import KwsearchError, unexpected
 from kwsearch_engine.base.session import Session
 
-from ..errors import from_sqlstate
+from ..errors import Error, from_sqlstate
 from .psycopg_database import InstallationChanged, PsycopgDatabase
 from .transaction import Transaction
 
@@ -45,17 +45,18 @@ class ClientEngine:
 
     def run(self, transaction: Transaction, command: str, arguments: dict[str, Any], writes: bool) -> str:
         """Returns JSON text."""
-        if writes:
+        try:
+            if not writes:
+                return self._read(transaction, command, arguments)
             transaction.set(FOR_WRITING)
             return self._call(transaction, command, arguments, writes)
-        with transaction.undone():
-            transaction.set(FOR_READING | _FOR_CURSORS)
-            # Under READ COMMITTED, a row that one statement has found may be gone for the next.
-            for _ in range(_TRIES_AMID_CHANGES - 1 if transaction.is_callers else 0):
-                with contextlib.suppress(LookupError):
-                    return self._call(transaction, command, arguments, writes)
-                transaction.pipeline.notices.clear()
-            return self._call(transaction, command, arguments, writes)
+        except KwsearchError as error:
+            raise from_sqlstate(error.sqlstate, error.message, error.hint, error.detail) from None
+        except Error:
+            raise
+        except Exception as error:
+            told = unexpected(error)
+            raise from_sqlstate(told.sqlstate, told.message, told.hint, told.detail) from error
 
     def drop_plans(self, transaction: Transaction) -> None:
         self._database.plans.drop_all()
@@ -64,6 +65,16 @@ class ClientEngine:
     @property
     def has_plans(self) -> bool:
         return bool(self._database.plans)
+
+    def _read(self, transaction: Transaction, command: str, arguments: dict[str, Any]) -> str:
+        with transaction.undone():
+            transaction.set(FOR_READING | _FOR_CURSORS)
+            # Under READ COMMITTED, a row that one statement has found may be gone for the next.
+            for _ in range(_TRIES_AMID_CHANGES - 1 if transaction.is_callers else 0):
+                with contextlib.suppress(LookupError):
+                    return self._call(transaction, command, arguments, writes=False)
+                transaction.pipeline.notices.clear()
+            return self._call(transaction, command, arguments, writes=False)
 
     def _call(self, transaction: Transaction, command: str, arguments: dict[str, Any], writes: bool) -> str:
         try:
@@ -76,8 +87,6 @@ class ClientEngine:
                 self._database.forget_plans()
                 self._database.begin(transaction)
                 return call(self._session, command, arguments, reads_only=not writes)
-        except KwsearchError as error:
-            raise from_sqlstate(error.sqlstate, error.message, error.hint, error.detail) from None
         except KeyboardInterrupt:
             # It may have come while a cache was half filled.
             self._session.kept.clear()

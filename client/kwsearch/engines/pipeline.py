@@ -43,8 +43,6 @@ class Pipeline:
             self._pgconn.notice_handler = self._keep_notice
             self._pgconn.enter_pipeline_mode()
             yield
-        except psycopg.OperationalError as error:
-            raise self._lost(str(error)) from None
         finally:
             self._selector.close()
             self._pgconn.notice_handler = usual_handler
@@ -72,6 +70,8 @@ class Pipeline:
             self._pgconn.pipeline_sync()
             synced = True
             self._receive(results, self.cancelled.is_set if may_cancel else bool)
+        except psycopg.OperationalError as error:
+            raise self._lost(str(error)) from None
         except (KeyboardInterrupt, SystemExit):
             with contextlib.suppress(psycopg.Error, Error):
                 if not synced:
@@ -83,18 +83,20 @@ class Pipeline:
     def _receive(self, results: list[PGresult], should_cancel: Callable[[], bool]) -> None:
         pgconn = self._pgconn
         first_cancel = last_cancel = 0.0
+        gaps = 0
         while True:
             unsent = pgconn.flush()
             pgconn.consume_input()
             while not pgconn.is_busy():
                 result = pgconn.get_result()
-                if result is None:
-                    if pgconn.status == pq.ConnStatus.BAD:
-                        raise self._lost(pgconn.get_error_message())
-                elif result.status == pq.ExecStatus.PIPELINE_SYNC:
+                # None ends each request's results. Two in a row mean that an interrupt fell just after the last.
+                gaps = gaps + 1 if result is None else 0
+                if result is None and pgconn.status == pq.ConnStatus.BAD:
+                    raise self._lost(pgconn.get_error_message())
+                if gaps > 1 or (result is not None and result.status == pq.ExecStatus.PIPELINE_SYNC):
                     self._unanswered = False
                     return
-                else:
+                if result is not None:
                     results.append(result)
                     if result.status == pq.ExecStatus.FATAL_ERROR:
                         self._last_words = error_of(result)

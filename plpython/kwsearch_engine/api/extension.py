@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import json
 
-from ..base.errors import KwsearchError
+from ..base.errors import KwsearchError, unexpected
 from ..base.plpy_database import PlpyDatabase
 from ..base.session import Session
 from ..base.types import Any
@@ -40,13 +40,9 @@ class Backend:
                 self._cancelled = error
                 gc.freeze()
             return None, error.sqlstate, error.message, error.detail, error.hint
-        except RecursionError:
-            hint = "Pass options and forms as flat JSON objects."
-            return None, "54001", "an argument is nested too deeply", None, hint
-        except MemoryError:
-            return None, "53200", "the search ran out of memory", None, "Use rarer words, or a lower timeout_ms."
         except Exception as error:
-            return None, "XX000", "internal error in kwsearch", _whereabouts(error), "Please report it, with the call."
+            told = unexpected(error)
+            return None, told.sqlstate, told.message, told.detail, told.hint
         finally:
             if collecting:
                 gc.enable()
@@ -59,11 +55,3 @@ class Backend:
             error.message = spell(error.message)
             error.detail, error.hint = error.detail and spell(error.detail), error.hint and spell(error.hint)
             raise
-
-
-def _whereabouts(error: Exception) -> str:
-    frame = error.__traceback__
-    while frame and frame.tb_next:
-        frame = frame.tb_next
-    place = f" at {frame.tb_frame.f_code.co_filename}:{frame.tb_lineno}" if frame else ""
-    return f"{type(error).__name__}{place}: {error}"

@@ -52,3 +52,22 @@ class OutOfTime(KwsearchError):
 
 def unknown(what: str, value: object, known: Iterable[str]) -> BadArgument:
     return BadArgument(f'unknown {what} "{value}"', f"Use one of: {', '.join(known)}.")
+
+
+def unexpected(error: Exception) -> KwsearchError:
+    """What to tell the user of an exception that is not ours."""
+    if isinstance(error, RecursionError):
+        return ServerError(
+            "54001", "an argument is nested too deeply", "Pass options and forms as flat JSON objects.", None
+        )
+    if isinstance(error, MemoryError):
+        return ServerError("53200", "the search ran out of memory", "Use rarer words, or a lower timeout_ms.", None)
+    return KwsearchError("internal error in kwsearch", "Please report it, with the call.", _whereabouts(error))
+
+
+def _whereabouts(error: Exception) -> str:
+    frame = error.__traceback__
+    while frame and frame.tb_next:
+        frame = frame.tb_next
+    place = f" at {frame.tb_frame.f_code.co_filename}:{frame.tb_lineno}" if frame else ""
+    return f"{type(error).__name__}{place}: {error}"
