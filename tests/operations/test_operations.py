@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 
-from fixtures.cluster import Cluster
+from fixtures.cluster import Cluster, as_owner
+from fixtures.objects import definitions
 from fixtures.searching import call, search
 from fixtures.shop import SHOP, column, found, new_role, wait_until
 
@@ -176,6 +177,20 @@ def test_a_partial_dump_holds_indexes_but_no_settings(cluster, db, selection):
         assert column(bare, "SELECT title FROM product ORDER BY id") == ["Kettle", "Lantern"]
 
 
+@pytest.mark.parametrize("selection", ["--schema-only", "-n shop -n _kwsearch_settings -e kwsearch -e plpython3u"])
+def test_the_partial_dumps_that_hold_settings(cluster, db, selection):
+    db.execute(f"""
+        CREATE SCHEMA shop; SET search_path = shop, public; {SHOP}
+        SELECT kw_configure('product', 'notes', secret => true); SELECT kw_index()""")
+    dump = cluster.run("pg_dump", *selection.split(), cluster.dsn(db.info.dbname))
+    name = cluster.create_database(extension=False)
+    cluster.run("psql", "-Xq", cluster.dsn(name), script=dump)
+    with cluster.connect(name) as copy:
+        copy.execute("INSERT INTO shop.product VALUES (3, 'Ladle', 'pewter')")
+        assert (found(copy, "ladle"), found(copy, "pewter")) == ([["shop.product"]], [])
+        assert column(copy, INDEXES) == column(db, INDEXES)
+
+
 def test_dropping_the_extension_leaves_user_data_alone(db):
     def rows():
         return [db.execute(f"TABLE {table} ORDER BY id").fetchall() for table in ("customer", "product", "purchase")]
@@ -198,3 +213,22 @@ def test_dropping_the_extension_leaves_user_data_alone(db):
     assert column(db, "SELECT to_regnamespace('_kwsearch')") == [None]
     db.execute("CREATE EXTENSION kwsearch")
     assert found(db, "kettle") == [["product"]]
+
+
+def test_pg_upgrade_keeps_settings_indexes_and_grants():
+    """Between two servers of one major version, which takes the same path."""
+    with Cluster() as old, Cluster() as new:
+        name = old.create_database()
+        with old.connect(name) as db:
+            db.execute(f"{DRESSED} SELECT kw_summarize(); REVOKE ALL ON FUNCTION kw_link FROM PUBLIC")
+            expected = state(db), definitions(db)
+        for server in (old, new):
+            server.terminate()
+        places = ["-d", old.get_data_directory(), "-D", new.get_data_directory(), "-s", new.socket_dir]
+        command = [new.bindir / "pg_upgrade", "-b", old.bindir, *places, "-U", "postgres", "--no-sync"]
+        done = subprocess.run(as_owner("env", f"--chdir={new.socket_dir}", *command), capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout
+        new.start()
+        with new.connect(name) as db:
+            db.execute('ANALYZE customer, product, purchase, "Odd one".review')
+            assert (state(db), definitions(db)) == expected
