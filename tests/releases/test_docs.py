@@ -75,3 +75,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_papers_methods_are_where_the_table_says():
+    paths = re.findall(
+        r"`(\w+/[\w/.]*)`", (ROOT / "docs" / "papers.md").read_text(encoding="utf-8").split("| Where |")[1]
+    )
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / "plpython" / "kwsearch_engine" / path).exists()] == []
