@@ -1,5 +1,5 @@
--- Stored indexes depend on the output of these functions for ever: never edit them, add a _v2.
--- plpython/kwsearch_engine/text/words.py mirrors words_v1, and a test holds the two together.
+-- Stored indexes depend on the output of these functions for ever: never change it.
+-- The first index format, which kw_index no longer builds.
 
 -- Lower case with no accents, in which every character beyond ASCII is part of a word.
 CREATE FUNCTION _kwsearch.fold_v1(value text) RETURNS text
@@ -9,7 +9,7 @@ DECLARE
     folded text COLLATE "C" := left(value, 500000);
 BEGIN
     -- Before NFKD, which would turn an acute into a space and a trade mark into letters.
-    folded := translate(folded, E'\u2018\u2019\u02BC\u00B4\u2010\u2011\u2122\u2120', E'\'\'\'\'--  ');
+    folded := translate(folded, E'\u2018\u2019\u02BC\u00B4\u2010\u2011\u2122\u2120', E'\x27\x27\x27\x27--  ');
     folded := lower(normalize(folded, NFKD) COLLATE "und-x-icu");
     -- The Cyrillic short i is a letter of its own, which the stemmer needs.
     folded := replace(folded, E'\u0438\u0306', E'\u0439');
@@ -21,7 +21,7 @@ BEGIN
     IF octet_length(folded) > length(folded) THEN
         -- Letters that do not decompose, then punctuation, spaces and symbols.
         folded := translate(normalize(folded, NFC),
-            E'\u00F8\u0142\u0111\u00F0\u0127\u0131\u0167\u014B\u0259\u03C2\u02BB\u02BC', E'olddhitne\u03C3\'\'');
+            E'\u00F8\u0142\u0111\u00F0\u0127\u0131\u0167\u014B\u0259\u03C2\u02BB\u02BC', E'olddhitne\u03C3\x27\x27');
         folded := replace(replace(replace(replace(folded,
             E'\u00DF', 'ss'), E'\u00E6', 'ae'), E'\u0153', 'oe'), E'\u00FE', 'th');
         folded := regexp_replace(folded,
@@ -160,4 +160,20 @@ LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 SET search_path = pg_catalog, pg_temp AS $$
     SELECT string_agg(item #>> '{}', ', ')
     FROM jsonb_path_query(value, 'strict $.**{0 to 100} ? (@.type() == "string")') AS item
+$$;
+
+-- What words_v1 reads from a column. Both take any type, so that no index stands in the way of ALTER COLUMN TYPE.
+CREATE FUNCTION _kwsearch.text_v1(value anyelement) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    -- coalesce strips any domain.
+    IF pg_typeof(coalesce(value, NULL)) IN ('text', 'varchar') THEN
+        RETURN value;
+    ELSIF pg_typeof(coalesce(value, NULL)) = 'jsonb'::regtype THEN
+        RETURN coalesce(_kwsearch.json_text_v1(value::jsonb), '');
+    ELSIF right(pg_typeof(coalesce(value, NULL))::text, 2) = '[]' THEN
+        RETURN _kwsearch.array_text_v1(value::text[]);
+    END IF;
+    RETURN value::text;
+END
 $$;

@@ -1,20 +1,3 @@
--- What words_v1 reads from a column. Both take any type, so that no index stands in the way of ALTER COLUMN TYPE.
--- Stored indexes depend on its output for ever: never edit it, add a _v2.
-CREATE FUNCTION _kwsearch.text_v1(value anyelement) RETURNS text
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    -- coalesce strips any domain.
-    IF pg_typeof(coalesce(value, NULL)) IN ('text', 'varchar') THEN
-        RETURN value;
-    ELSIF pg_typeof(coalesce(value, NULL)) = 'jsonb'::regtype THEN
-        RETURN coalesce(_kwsearch.json_text_v1(value::jsonb), '');
-    ELSIF right(pg_typeof(coalesce(value, NULL))::text, 2) = '[]' THEN
-        RETURN _kwsearch.array_text_v1(value::text[]);
-    END IF;
-    RETURN value::text;
-END
-$$;
-
 -- PostgreSQL's own hint is CASCADE, which leaves the B-trees behind and takes users' views with it.
 CREATE FUNCTION _kwsearch.explain_drop() RETURNS event_trigger
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$

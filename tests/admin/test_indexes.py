@@ -40,11 +40,11 @@ def test_it_builds_what_is_missing_and_says_so(db):
             "built a B-tree on public.purchase (product_id)",
         ]
         assert column(db, "SHOW maintenance_work_mem") == ["2MB"]
-    assert len(column(db, "SELECT kw_index()")) == 4
+    assert len(column(db, "SELECT kw_index()")) == 2
     assert column(db, "SELECT kw_index()") == []
     assert db.notices[-1].startswith("nothing to build")
     assert not [index for index in column(db, INDEXES) if "password" in index]
-    assert len(column(db, "SELECT kw_unindex('{product}')")) == 2
+    assert len(column(db, "SELECT kw_unindex('{product}')")) == 1
     db.execute("SELECT kw_unindex()")
     assert column(db, INDEXES) == before
 
@@ -135,7 +135,7 @@ def test_copies_and_renamed_tables_keep_their_indexes_and_lose_them_with_the_res
 def test_indexes_follow_the_settings(db):
     db.execute(f"{SHOP}; SELECT kw_index()")
     for setting, expected in (
-        ("'product', 'notes', language => 'french'", ["dropped", "built"]),
+        ("'product', 'notes', language => 'french'", ["built", "built", "dropped"]),
         ("'product', 'notes', secret => true", ["dropped"]),
         ("'customer', searched => false", ["dropped", "dropped"]),
         ("'customer', reset => true", ["built", "built"]),
@@ -153,7 +153,7 @@ def test_no_index_stands_in_the_way_of_a_change_of_type(db):
         SELECT kw_index()""")
     built = column(db, INDEXES)
     for change, searched in (
-        ("int USING value::int", False),
+        ("int USING value::int", True),
         ("varchar(9)", True),
         ("grade USING value::grade", True),
         ("jsonb USING to_jsonb(value)", True),
@@ -183,8 +183,8 @@ def test_no_index_refuses_a_long_value(db):
 def test_long_names_that_start_alike(db):
     stem = "é" * 30
     db.execute(f"CREATE TABLE {stem}a ({stem}a text, {stem}b text); CREATE TABLE {stem}b (LIKE {stem}a)")
-    assert len(column(db, "SELECT kw_index()")) == 4
-    assert len(column(db, "SELECT kw_unindex()")) == 4
+    assert len(column(db, "SELECT kw_index()")) == 2
+    assert len(column(db, "SELECT kw_unindex()")) == 2
 
 
 def test_what_cannot_be_indexed_is_refused(db):

@@ -113,7 +113,7 @@ def test_keys_and_years_match_as_whole_values(db):
         INSERT INTO ticket VALUES ('a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11')""")
     queries = ("4711", "1999", "A0EEBC99-9c0b-4ef8-bb6d-6bb9bd380a11", "471", "136", "a0eebc99", "lexeme")
     answers = search_both_ways(db, *queries)
-    assert list(map(len, answers)) == [1, 1, 1, 0, 0, 0, 0]
+    assert list(map(len, answers)) == [1, 1, 1, 0, 1, 0, 0]
     assert answers[0][0].tuples[0]["row"] == {"id": 4711, "release_year": 1999, "length": 136}
 
 

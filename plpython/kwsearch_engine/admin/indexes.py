@@ -4,103 +4,74 @@ from __future__ import annotations
 
 import json
 from binascii import crc32
-from collections.abc import Callable, Iterator
 
+from ..base.errors import LimitExceeded
 from ..base.quoting import Parameters, identifier
 from ..base.server import Server
 from ..base.types import Json
 from ..catalog.cache import current_catalog
-from ..catalog.column import Column
-from ..catalog.index import Index
-from ..catalog.indexes import OUR_INDEX_PREFIX, finds_by, finds_words, has_index
-from ..catalog.model import EXCLUDED, Relation, Table
+from ..catalog.indexes import OUR_INDEX_PREFIX
+from ..catalog.model import Relation, Table
 from ..catalog.relations import look_up, not_owner
 from ..search.request import oids
+from .wanted import Wanted, is_out_of_line, our_indexes, spent_indexes, wanted_indexes
 
-# A search reads the whole list of entries that GIN has not yet merged, so keep it short (in kB).
-_PENDING_LIST = 256
+__all__ = ["index", "index_sql", "is_out_of_line", "unindex"]
+
 _BUILD_MEMORY_KB = 256 * 1024
+# Other sessions need locks too.
+_ROOM_FOR_LOCKS = """
+SELECT current_setting('max_locks_per_transaction')::int * 3 / 4
+       * (current_setting('max_connections')::int + current_setting('max_prepared_transactions')::int) AS locks
+"""
 
 
-class Wanted:
-    """An index that a table should have."""
+class Step:
+    """A statement that builds or drops an index, with a line that reports it."""
 
-    def __init__(self, what: str, columns: list[Column], definition: str, test: Callable[[Index], bool]) -> None:
-        self.what = what
-        self.columns = columns
-        self.definition = definition
-        self.test = test
+    def __init__(self, relation: Relation, sql: str, report: str) -> None:
+        self.relation = relation
+        self.sql = sql
+        self.report = report
 
 
 def index(server: Server, arguments: Json) -> str:
-    tables = _own_tables(server, arguments)
+    steps = _steps(server, _own_tables(server, arguments), concurrently=False)
+    _check_room(server, steps, "Run `kwsearch index`, or the statements of kw_index_sql() one by one.")
     memory = server.run_once("SELECT setting FROM pg_settings WHERE name = 'maintenance_work_mem'")[0]["setting"]
     _set_build_memory(server, max(int(memory), _BUILD_MEMORY_KB))
-    done = []
-    for sql, report in _steps(server, tables, concurrently=False):
-        server.run_once(sql)
-        done.append(report)
+    for step in steps:
+        server.run_once(step.sql)
     _set_build_memory(server, int(memory))
-    if not done:
+    if not steps:
         server.notice("nothing to build: every table that you own is indexed")
-    return json.dumps(done)
+    return json.dumps([step.report for step in steps])
 
 
 def index_sql(server: Server, arguments: Json) -> str:
-    return json.dumps([sql for sql, _ in _steps(server, _own_tables(server, arguments), concurrently=True)])
+    return json.dumps([step.sql for step in _steps(server, _own_tables(server, arguments), concurrently=True)])
 
 
 def unindex(server: Server, arguments: Json) -> str:
-    done = []
-    for table in _own_tables(server, arguments):
-        for _, own in _our_indexes(table):
-            server.run_once(f"DROP INDEX {own.sql}")
-            done.append(f"dropped {own.sql}")
-    return json.dumps(done)
+    steps = [
+        Step(relation, f"DROP INDEX {own.sql}", f"dropped {own.sql}")
+        for table in _own_tables(server, arguments)
+        for relation, own in our_indexes(table)
+    ]
+    _check_room(server, steps, "Call it for some of the tables at a time, each call in a transaction of its own.")
+    for step in steps:
+        server.run_once(step.sql)
+    return json.dumps([step.report for step in steps])
 
 
-def is_out_of_line(table: Table) -> bool:
-    """Whether kw_index has been at work on the table, and would now have more to do."""
-    return any(_our_indexes(table)) and (
-        any(_spent_indexes(table)) or not all(has_index(table, want.test) for want in wanted_indexes(table))
-    )
-
-
-def wanted_indexes(table: Table) -> Iterator[Wanted]:
-    if table.skipped or table.kind in "vf" or any(piece.kind == "f" for piece in table.partitions):
-        return
-    for column in table.columns.values():
-        if column.kind == "text" and column.indexable:
-            definition = f"USING gin ({column.words(qualified=False)}) WITH (gin_pending_list_limit = {_PENDING_LIST})"
-            yield Wanted("GIN index", [column], definition, finds_words(column))
-    lookups: dict[tuple[Column, ...], bool] = {
-        (column,): True for column in table.columns.values() if column.kind not in (None, "text")
-    }
-    for step in table.steps:
-        link = step.link
-        columns = tuple(link.child_columns if step.to_parent else link.parent_columns)
-        lookups[columns] = lookups.get(columns, False) or link.enforced
-    for columns, bounded in lookups.items():
-        if all(column.can_be_parameter for column in columns):
-            yield _lookup(table, list(columns), bounded)
-
-
-def _lookup(table: Table, columns: list[Column], bounded: bool) -> Wanted:
-    """A B-tree refuses a long value, which would fail the user's write. A foreign key's values fit the parent's own."""
-    fixed, test = all(column.fixed_length for column in columns), finds_by(columns)
-    what, method = "B-tree", ""
-    if not fixed and not bounded:
-        what, method, columns = "hash index", "USING hash ", columns[:1]
-    if table.kind == "p":
-        # The index of a partitioned table adopts any like it on a table that is attached, and drops it with itself.
-        filled = columns
-    else:
-        # A composite key with a NULL in it is not checked against the parent.
-        filled = [] if fixed or len(columns) == 1 else [column for column in columns if not column.not_null]
-    definition = f"{method}({', '.join(column.quoted for column in columns)})"
-    if filled:
-        definition += " WHERE " + " AND ".join(f"{column.quoted} IS NOT NULL" for column in filled)
-    return Wanted(what, columns, definition, test)
+def _check_room(server: Server, steps: list[Step], hint: str) -> None:
+    """A transaction keeps its lock on each table, and on each index that it builds or drops."""
+    pieces = {step.relation: 1 + len(getattr(step.relation, "partitions", ())) for step in steps}
+    needed = sum(pieces.values()) + sum(pieces[step.relation] for step in steps)
+    if needed > (room := server.run(_ROOM_FOR_LOCKS)[0]["locks"]):
+        raise LimitExceeded(
+            f"one transaction cannot do this: it would hold {needed} locks, and the server has room for {room}", hint
+        )
 
 
 def _own_tables(server: Server, arguments: Json) -> list[Table]:
@@ -117,35 +88,36 @@ def _own_tables(server: Server, arguments: Json) -> list[Table]:
     return [table for table in tables if table.owned]
 
 
-def _steps(server: Server, tables: list[Table], concurrently: bool) -> list[tuple[str, str]]:
-    """Each statement, with a line that reports it."""
+def _steps(server: Server, tables: list[Table], concurrently: bool) -> list[Step]:
+    """An index goes only once all are built: until then it still serves, and dropping it would shut readers out."""
     prefix = Parameters()
     prefix.add(OUR_INDEX_PREFIX, "text")
     taken = {
         row["relname"] for row in server.run("SELECT relname FROM pg_class WHERE starts_with(relname, $2)", prefix)
     }
-    steps = []
+
+    def manner(relation: Relation) -> str:
+        return "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
+
+    first: list[Step] = []
+    last: list[Step] = []
     for table in tables:
-        for relation, own, why in _spent_indexes(table):
-            manner = "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
-            steps.append((f"DROP INDEX {manner}{own.sql}", f"dropped {own.sql}, {why}"))
-            taken.discard(own.name)
+        for relation, own, why in spent_indexes(table):
+            drop = Step(relation, f"DROP INDEX {manner(relation)}{own.sql}", f"dropped {own.sql}, {why}")
+            (last if own.valid else first).append(drop)
+            if not own.valid:
+                taken.discard(own.name)
         for want in wanted_indexes(table):
             lacking = [piece for piece in table.partitions or [table] if not _has(piece, want)]
             # On a partitioned table the last statement only attaches what was built, and covers later partitions.
             if table.partitions and not _has(table, want) and not _has_users_own(table, want):
                 lacking = [*(lacking if concurrently else ()), table]
             for relation in lacking:
-                manner = "CONCURRENTLY " if concurrently and relation.kind != "p" else ""
                 name = identifier(_free_name(relation, want, taken))
+                sql = f"CREATE INDEX {manner(relation)}{name} ON {relation.sql} {want.definition}"
                 columns = ", ".join(column.quoted for column in want.columns)
-                steps.append(
-                    (
-                        f"CREATE INDEX {manner}{name} ON {relation.sql} {want.definition}",
-                        f"built a {want.what} on {relation.sql} ({columns})",
-                    )
-                )
-    return steps
+                first.append(Step(relation, sql, f"built a {want.what} on {relation.sql} ({columns})"))
+    return first + last
 
 
 def _has(relation: Relation, want: Wanted) -> bool:
@@ -156,34 +128,17 @@ def _has_users_own(table: Table, want: Wanted) -> bool:
     """Whether an index on the whole would repeat, or adopt, one that the user made on a partition."""
     names = [column.name for column in want.columns]
     return any(
-        want.test(own) or (own.columns == names and own.partial and not want.what.startswith("GIN"))
+        want.test(own) or (own.columns == names and own.filled_only)
         for piece in table.partitions
         for own in piece.indexes
         if not own.ours
     )
 
 
-def _our_indexes(table: Table) -> Iterator[tuple[Relation, Index]]:
-    """Those that are attached to another are left out: they go with it."""
-    for relation in (table, *table.subdivided, *table.partitions):
-        yield from ((relation, own) for own in relation.indexes if own.ours and not own.attached)
-
-
-def _spent_indexes(table: Table) -> Iterator[tuple[Relation, Index, str]]:
-    """A materialized view that is searched only by calls that name it keeps its indexes."""
-    wanted = list(wanted_indexes(table))
-    for relation, own in _our_indexes(table):
-        if not own.valid:
-            yield relation, own, "left by an interrupted build"
-        elif own.stemmer and table.skipped in (None, EXCLUDED) and not any(want.test(own) for want in wanted):
-            yield relation, own, "no longer used"
-
-
 def _free_name(relation: Relation, want: Wanted, taken: set[str]) -> str:
     """The prefix and the checksum mark an index as ours, through any dump and any rename of its table."""
-    readable = (
-        "_".join([relation.name, *(column.name for column in want.columns)]).encode()[:44].decode(errors="ignore")
-    )
+    about = ["words"] if want.is_of_words else [column.name for column in want.columns]
+    readable = "_".join([relation.name, *about]).encode()[:44].decode(errors="ignore")
     checksum = crc32(f"{relation.sql} {want.definition}".encode())
     while (name := f"{OUR_INDEX_PREFIX}{readable}_{checksum:08x}") in taken:
         checksum = crc32(name.encode())

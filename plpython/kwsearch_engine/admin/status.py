@@ -12,12 +12,14 @@ from ..catalog.column import Column
 from ..catalog.indexes import has_index
 from ..catalog.model import Table
 from ..catalog.relations import function_name
-from .indexes import is_out_of_line, wanted_indexes
+from .index_health import IndexHealth
+from .wanted import is_out_of_line, wanted_indexes
 
 
 def status(server: Server, arguments: Json) -> str:
     catalog, _ = current_catalog(server)
     prefix = function_name(server, "kw_")
+    health = IndexHealth(server, catalog.tables)
     rows = []
     for table in catalog.listed:
         build = f"SELECT {prefix}index(ARRAY[{literal(table.sql)}]::regclass[]);"
@@ -29,7 +31,8 @@ def status(server: Server, arguments: Json) -> str:
         indexed: dict[Column, bool] = {}
         for want in wanted_indexes(table):
             for column in want.columns:
-                indexed[column] = indexed.get(column, True) and has_index(table, want.test)
+                served = (want.is_of_words and column.indexed) or has_index(table, want.test)
+                indexed[column] = indexed.get(column, True) and served
         reason, advice = _about(table, len(catalog.tables), prefix)
         whole = all(indexed.values()) and table.kind not in "vf"
         if bare := [column.quoted for column in table.texts if column.kind == "text" and column not in indexed]:
@@ -37,10 +40,14 @@ def status(server: Server, arguments: Json) -> str:
             reason += "" if "scans" in reason else f"; every search scans it for {', '.join(bare)}"
         if is_out_of_line(table) or not all(indexed.values()):
             advice = build
+        elif health.needs_reindex(table):
+            advice = f"REINDEX TABLE CONCURRENTLY {table.sql};"
+        if note := health.note(table):
+            reason += f"; {note}"
         rows.append(_row(table, None, True, reason, whole, advice))
         for column in table.columns.values():
             reason = f"secret: {table.secrets[column.name]}" if column.secret else column.reason
-            if column.kind == "text" and table.row_security:
+            if column.kind == "text" and table.row_security and not column.index:
                 reason += "; row-level security keeps searches off its index"
             elif column.kind == "text" and column not in indexed:
                 reason += "; cannot be indexed, so every search scans the table"
@@ -54,7 +61,7 @@ def status(server: Server, arguments: Json) -> str:
 def _about(table: Table, tables: int, prefix: str) -> tuple[str, str | None]:
     links = len({step.link for step in table.steps})
     reason = f"{links} link{'s' * (links != 1)}"
-    if table.row_security:
+    if table.row_security and table.scanned:
         reason += "; row-level security applies to you, so every search scans it"
     if table.kind in "vf":
         reason += "; it can have no index, so every search scans it"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
-from ..base.quoting import Parameters, literal
+from ..base.quoting import Parameters
 from ..base.types import Any
-from ..text.index_format import FOLD, WORDS
+from ..text.folding import LONGEST_TEXT, fold_stored
 from ..text.lexicon import ENGLISH
-from ..text.words import LONGEST_TEXT
+from ..text.markup import document_text, without_html
+from .index import WordIndex
 
 INTEGER_TYPES = ("smallint", "integer", "bigint")
 
@@ -32,7 +33,8 @@ class Column:
         self.collation = ""
         self.collatable = False
         self.fixed_length = False
-        self.kind: str | None = None  # how it is searched: text, enum, integer, year, uuid, or not at all
+        # How it is searched, if at all: text, enum, integer (a key), year, number, date, inet, mac or uuid.
+        self.kind: str | None = None
         self.reason = ""
         self.scale: str | None = None  # what a range on it means: number or date
         self.labels: list[str] = []  # of an enum
@@ -44,24 +46,31 @@ class Column:
         self.weight = 1.0
         self.stemmer = ENGLISH
         self.to_text = "{}::text"
+        self.hides_key: Callable[[str], bool] | None = None  # set on a document: json, jsonb or hstore
+        self.volatile = False  # a counter or the like, which stays out of the index so that its updates stay HOT
+        self.readers: tuple[str, ...] = ()  # the roles that are granted this column apart from its table
         self.indexable = True
-        self.indexed = False
+        self.index: WordIndex | None = None
+        self.indexed = False  # by that, or by a B-tree
 
     @property
     def text(self) -> str:
+        """Its text as stored. That of a document has its keys and its secrets, so show only what `visible` keeps."""
         return self.to_text.format(self.sql)
 
     @property
-    def folded(self) -> str:
-        text = self.text
-        return (
-            f'CASE WHEN octet_length({text}) = length({text}) THEN lower(left({text}, {LONGEST_TEXT}) COLLATE "C")'
-            f" ELSE {FOLD}({text}) END"
-        )
+    def stored(self) -> str:
+        """What `visible` and `fold` need of it."""
+        return self.text if self.hides_key else f"left({self.text}, {LONGEST_TEXT})"
 
-    def words(self, qualified: bool = True) -> str:
-        """The expression that its GIN index is built on."""
-        return f"{WORDS}({self.sql if qualified else self.quoted}, {literal(self.stemmer)})"
+    def visible(self, stored: str) -> str:
+        """The text that is searched and shown."""
+        if self.hides_key:
+            stored = document_text(stored, self.hides_key)[:LONGEST_TEXT]
+        return without_html(stored) if "<" in stored or "&" in stored else stored
+
+    def fold(self, stored: str) -> str:
+        return fold_stored(self.visible(stored))
 
 
 def collation_of(key: Column, column: Column) -> str:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from ..base.types import Json
-from ..text.index_format import ARRAY_TEXT, JSON_TEXT
 from .column import INTEGER_TYPES, Column
+from .indexes import choose_indexes
 from .model import EXCLUDED, Table
-from .naming import is_year, label_columns
-from .secrets import keeps_secret
+from .naming import is_year, label_columns, name_parts
+from .secrets import is_secret
 
 _TEXT_TYPES = ("text", "varchar", "bpchar", "citext", "name")
 _UNSHOWN_TYPES = ("bytea", "tsvector")
@@ -16,6 +18,26 @@ _SCALES = {
     **dict.fromkeys(("int2", "int4", "int8", "numeric", "float4", "float8"), "number"),
     **dict.fromkeys(("date", "timestamp", "timestamptz"), "date"),
 }
+_VALUE_KINDS = {
+    **_SCALES,
+    "money": "number",
+    "inet": "inet",
+    "cidr": "inet",
+    "macaddr": "mac",
+    "macaddr8": "mac",
+    "uuid": "uuid",
+}
+_REASONS = {"number": "numbers", "date": "dates", "inet": "addresses", "mac": "addresses", "uuid": "whole values"}
+_DOCUMENTS = {"jsonb": "{}::text", "json": "{}::text", "hstore": "to_json({})::text"}
+# Words in the names of numbers and times that applications update all the time.
+_CHANGING = (
+    " count counter cnt nb qty quantity stock balance score rating karma reputation version revision rev lock position"
+    " progress usage used remaining available seq sequence last latest next tms heartbeat seen accessed touched"
+    " updated update modified modification modif changed edited synced refreshed checked expires expire "
+)
+_CHANGING_INSIDE = ("modified", "updated", "lastupd", "quantity", "qty", "counter", "rowversion")
+# A whole number with a plural name counts things: views, likes, retries.
+_NOT_COUNTS = ("cents", "ss", "us", "is", "dollars", "euros", "micros", "seconds")
 
 
 def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
@@ -37,8 +59,10 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     column.weight = setting.get("weight") or 1.0
     column.stemmer = stemmer_of(setting.get("language") or "english")
     column.excluded = setting.get("searched") is False
-    column.secret = keeps_secret(column.name, setting)
-    column.shown = not column.secret and (element or base)["name"] not in _UNSHOWN_TYPES
+    column.shown = (element or base)["name"] not in _UNSHOWN_TYPES
+    column.indexable = not record.get("is_virtual")
+    grants = (grant.rpartition("/")[0].rpartition("=") for grant in record.get("grants") or ())
+    column.readers = tuple(sorted({role for role, _, privileges in grants if "r" in privileges}))
 
     if base["is_enum"] and not base["usable"]:
         column.kind, column.indexable = "text", False
@@ -47,9 +71,11 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     elif base["name"] in _TEXT_TYPES:
         column.kind = "text"
     elif element and element["name"] in _TEXT_TYPES:
-        column.kind, column.to_text = "text", ARRAY_TEXT + "({}::text[])"
-    elif base["name"] == "jsonb":
-        column.kind, column.to_text = "text", JSON_TEXT + "({}::jsonb)"
+        column.kind, column.to_text = "text", "array_to_string({}, ', ')"
+    elif base["name"] in _DOCUMENTS:
+        column.kind, column.to_text, column.hides_key = "text", _DOCUMENTS[base["name"]], _is_secret_key
+    else:
+        column.kind = _VALUE_KINDS.get(base["name"])
     return column
 
 
@@ -58,6 +84,11 @@ def choose_searched(table: Table, settings: dict[str, Json]) -> None:
     for column in table.columns.values():
         turned_on = bool(settings.get(column.name, {}).get("searched"))
         column.kind, column.reason = _kind(table, column, turned_on)
+        if column.kind in ("number", "date") and not turned_on and _changes_often(column):
+            column.volatile, column.reason = True, f"{column.reason}; not indexed, since it seems to change often"
+        if column.hides_key and column.name in table.revealed:
+            column.hides_key = _no_key
+    choose_indexes(table)
     table.texts = [column for column in table.columns.values() if column.kind in ("text", "enum")]
     chosen = {name: setting.get("label") for name, setting in settings.items()}
     table.labels = [column for column in table.columns.values() if chosen.get(column.name) and column.shown] or [
@@ -78,17 +109,36 @@ def _kind(table: Table, column: Column, turned_on: bool) -> tuple[str | None, st
         return None, EXCLUDED
     if column.in_foreign_key and not turned_on:
         return None, "foreign key: its text belongs to the row that it points to"
-    if column.kind:
-        return column.kind, column.kind
-    if column.type_name in (*INTEGER_TYPES, "uuid") and (turned_on or column in table.primary_key):
-        return ("uuid" if column.type_name == "uuid" else "integer"), "whole values"
+    if column.type_name in INTEGER_TYPES and (column.in_foreign_key or column in table.primary_key):
+        return "integer", "whole values"
     if column.type_name in (*INTEGER_TYPES, "numeric") and is_year(column):
         return "year", "years"
+    if column.kind:
+        return column.kind, _REASONS.get(column.kind, column.kind)
     if turned_on and column.shown:
         # The text of other types depends on the session's settings, so no index can hold it.
         column.indexable = False
         return "text", "included with kw_configure"
     return None, f"type {column.type_name} is not searched by its words"
+
+
+def _changes_often(column: Column) -> bool:
+    parts = name_parts(column.name) or [""]
+    if any(f" {part} " in _CHANGING or any(map(part.count, _CHANGING_INSIDE)) for part in parts):
+        return True
+    if column.kind == "date":
+        return parts[0].startswith("last")
+    plural = parts[-1].endswith("s") and not parts[-1].endswith(_NOT_COUNTS)
+    counts = parts[-1].endswith("count") and not parts[-1].endswith(("account", "discount"))
+    return counts or (plural and column.type_name in INTEGER_TYPES)
+
+
+# The documents of a column share a few keys, and the rule is slow.
+_is_secret_key = lru_cache(maxsize=4096)(is_secret)
+
+
+def _no_key(_: str) -> bool:
+    return False
 
 
 def _base_type(oid: int, types: dict[int, Json]) -> Json:

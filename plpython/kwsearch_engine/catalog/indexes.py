@@ -5,24 +5,36 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ..base.types import Json
-from ..text.index_format import WORDS
+from ..text.index_format import FUNCTIONS
 from .column import Column
-from .index import Index
+from .index import Index, WordIndex
 from .model import Relation, Table
 
 OUR_INDEX_PREFIX = "kwsearch_"
 
-# pg_depend tells what an expression index reads without the lock that pg_get_expr takes.
+_VERSIONS = {name: version for version, name in FUNCTIONS.items()}
+
+# pg_depend and the stored trees tell what an index reads, without the lock that pg_get_expr takes.
 INDEXES = """
 SELECT indrelid::bigint AS oid, indexrelid::regclass::text AS sql, c.relname::text AS name, indisvalid AS valid,
        (SELECT amname::text FROM pg_am WHERE oid = c.relam) AS method, indisunique AS is_unique,
        c.relispartition AS attached,
-       (pg_identify_object_as_address(1259, coalesce(pg_partition_root(indexrelid), indexrelid), 0)).object_names[2]
-           AS root_name,
-       indpred IS NOT NULL AS partial, (indkey::int2[])[0:indnkeyatts - 1] AS columns,
-       ARRAY(SELECT CASE refclassid WHEN 1259 THEN refobjsubid::text WHEN 1255 THEN refobjid::regproc::text
-                                    WHEN 3600 THEN 'stemmer ' || refobjid::regdictionary::text ELSE '' END
-             FROM pg_depend WHERE classid = 1259 AND objid = indexrelid AND indexprs IS NOT NULL) AS uses
+       CASE WHEN c.relispartition
+            THEN (pg_identify_object_as_address(1259, pg_partition_root(indexrelid), 0)).object_names[2]
+            ELSE c.relname::text END AS root_name,
+       indpred::text AS predicate, (indkey::int2[])[0:indnkeyatts - 1] AS columns,
+       CASE WHEN indexprs IS NOT NULL AND indnatts = 1 THEN ARRAY(
+            SELECT CASE refclassid
+                WHEN 1255 THEN (SELECT proname::text FROM pg_proc
+                                WHERE oid = refobjid AND pronamespace = to_regnamespace('_kwsearch'))
+                WHEN 3600 THEN (SELECT 'stemmer ' || dictname FROM pg_ts_dict WHERE oid = refobjid)
+                ELSE 'operators' END
+            FROM pg_depend WHERE classid = 1259 AND objid = indexrelid AND refclassid IN (1255, 2616, 3600))
+       END AS uses,
+       CASE WHEN indexprs IS NOT NULL THEN ARRAY(
+            SELECT split_part(rest, ' ', 1)::int
+            FROM unnest((string_to_array(indexprs::text COLLATE "C", ' :varattno '))[2:]) AS rest)
+       END AS read
 FROM pg_index JOIN pg_class c ON c.oid = indexrelid WHERE indrelid = ANY ($2)
 """
 
@@ -30,17 +42,52 @@ FROM pg_index JOIN pg_class c ON c.oid = indexrelid WHERE indrelid = ANY ($2)
 def add_indexes(records: Sequence[Json], relations: dict[int, Relation], names: dict[int, dict[int, str]]) -> None:
     for record in records:
         index = Index(record["sql"], record["name"], record["method"], record["valid"])
-        index.unique, index.partial = record["is_unique"], record["partial"]
         index.attached, index.ours = record["attached"], is_our_name(record["root_name"] or "")
-        numbers, uses = record["columns"], record["uses"]
-        if index.method == "gin" and WORDS in uses:
-            numbers = [int(used) for used in uses if used.isdigit() and used != "0"]
+        index.unique, numbers, uses = record["is_unique"], record["columns"], record["uses"] or ()
+        if record["predicate"]:
+            index.filled_only = _only_leaves_out_nulls(record["predicate"], numbers)
+            index.partial = not index.filled_only
+        if index.method == "gin" and (version := max((_VERSIONS.get(used, 0) for used in uses), default=0)):
+            index.version, index.under_policy, numbers = version, "operators" in uses, record["read"]
             # A copy, made by LIKE or for a partition, has a name of the server's choosing.
             index.ours = True
             # pg_depend leaves out the built-in dictionary.
-            index.stemmer = "pg_catalog." + next((used[8:] for used in uses if used.startswith("stemmer ")), "simple")
+            stemmers = (used[8:] for used in uses if used and used.startswith("stemmer "))
+            index.stemmer = "pg_catalog." + next(stemmers, "simple")
         index.columns = [names[record["oid"]].get(number, "") for number in numbers]
         relations[record["oid"]].indexes.append(index)
+
+
+def choose_indexes(table: Table) -> None:
+    """Give each searched column the index of words that serves it, the newest if there are several."""
+    usable = not table.row_security or table.index_under_policy
+    offered = (table.partitions or [table])[0].indexes if usable else []
+    for index in sorted((own for own in offered if own.version), key=lambda own: (-own.version, -len(own.columns))):
+        readable = all(name in table.columns for name in index.columns)
+        if readable and (index.under_policy or not table.row_security) and has_index(table, _is_like(index)):
+            words = WordIndex(index, table.row_security)
+            for column in map(table.columns.__getitem__, index.columns):
+                words.text_columns += column.kind in ("text", None)
+                fits = column.stemmer == index.stemmer if column.kind == "text" else index.version > 1
+                if fits and column.kind and column.indexable and not column.index:
+                    column.index = words
+    for column in table.columns.values():
+        if column.kind:
+            column.indexed = bool(column.index) or (column.kind != "text" and has_lookup_index(table, [column]))
+
+
+def _is_like(model: Index) -> Callable[[Index], bool]:
+    def traits(index: Index) -> object:
+        return index.version, index.stemmer, index.columns, index.under_policy
+
+    return lambda index: traits(index) == traits(model) and not (index.partial or index.filled_only)
+
+
+def _only_leaves_out_nulls(tree: str, numbers: list[int]) -> bool:
+    nodes = {node.partition(" ")[0] for node in tree.split("{")[1:]}
+    read = {int(rest.partition(" ")[0]) for rest in tree.split(" :varattno ")[1:]}
+    others = (":boolop or", ":boolop not", ":nulltesttype 0")
+    return nodes - {"BOOLEXPR"} == {"NULLTEST", "VAR"} and read <= set(numbers) and not any(map(tree.count, others))
 
 
 def is_our_name(name: str) -> bool:
@@ -51,7 +98,7 @@ def is_our_name(name: str) -> bool:
 def is_unique(table: Table, columns: list[Column]) -> bool:
     names = {column.name for column in columns}
     return any(
-        index.unique and index.valid and not index.partial and names.issuperset(index.columns)
+        index.unique and index.valid and not (index.partial or index.filled_only) and names.issuperset(index.columns)
         for index in table.indexes
     )
 
@@ -67,13 +114,15 @@ def finds_by(columns: list[Column]) -> Callable[[Index], bool]:
         ):
             return True
         leads = names == set(index.columns[: len(names)])
+        if index.filled_only:
+            return names == set(index.columns)
         return not index.partial and (leads or (index.unique and names.issuperset(index.columns)))
 
     return test
 
 
 def finds_words(column: Column) -> Callable[[Index], bool]:
-    return lambda index: index.stemmer == column.stemmer and index.columns == [column.name] and not index.partial
+    return lambda _: bool(column.index)
 
 
 def has_index(table: Table, test: Callable[[Index], bool]) -> bool:

@@ -62,7 +62,7 @@ class Filling:
             # A box that was left empty.
             if value is not None and value != "":
                 locations.setdefault(fields[name].node, []).extend(self._locations(shape, name, fields[name], value))
-        self._readers = {node: Reader(context, shape.tables[node], own, False) for node, own in locations.items()}
+        self._readers = {node: Reader(context, shape.tables[node], own) for node, own in locations.items()}
 
     def keep(self, node: int, frontier: Frontier) -> Frontier:
         if not self._terms.get(node):
@@ -81,9 +81,7 @@ class Filling:
     def _find_starts(self) -> dict[int, list[Row]]:
         starts = {}
         for node, reader in self._readers.items():
-            locations = [
-                s for s in reader.locations if not s.term.excluded and not (uses_gin(s) and reader.table.scanned)
-            ]
+            locations = [s for s in reader.locations if not s.term.excluded and (s.index or not uses_gin(s))]
             count_locations(self._context, locations)
             if rare := [location for location in locations if location.count <= RARE]:
                 reader.read_where(rare[0].condition, few=True)

@@ -7,16 +7,19 @@ from ..catalog.column import Column
 from ..catalog.model import Catalog, Table
 from ..text import words as text
 from ..text.lexicon import ENGLISH, Lexicon
+from ..text.values import TypedValue, values_of
 from .names import Names
 from .parser import Item, parse
 from .ranges import Limits, parse_limits
 
 MOST_WORDS = 32
 MOST_CHARACTERS = 1000
+# Kinds of column on which no range is asked.
+_BY_SPELLING = ("text", "enum", "inet", "mac")
 
 
 class Alternative:
-    """One way to hold a term: a word, a prefix, a phrase or a range."""
+    """One way to hold a term: a word, a prefix, a phrase, a value or a range."""
 
     def __init__(self, shown: str, chunks: list[str]) -> None:
         self.shown = shown
@@ -27,6 +30,8 @@ class Alternative:
         self.phrase = False
         self.scope: frozenset[Column] | None = None
         self.ranges: dict[Column, Limits] = {}
+        self.values: list[TypedValue] = []  # what it may be as a whole. Without chunks, text may hold these too
+        self.in_columns = True  # columns of their types may
         self.keys: dict[Column, list[str]] = {}  # foreign keys of text that hold it by being one of these
 
     @property
@@ -47,6 +52,8 @@ class Term:
         self.anchor: Table | None = None  # set on the term that kw_find adds, which all rows of a table hold
         self.bit = 0  # of another reading: the bits of all that it stands for
         self.typed = ""  # with its capitals and punctuation
+        self.place = 0  # of the typed word that it comes from
+        self.reported = False  # a notice has said where it could not be looked for
         self.group: list[Term] = []  # the terms that must be in one row with it, itself included
         self.stands_for: list[Term] = []
         self.how = ""  # what kind of other reading it is
@@ -76,18 +83,19 @@ def read_terms(query: str, catalog: Catalog, lexicon: Lexicon) -> list[Term]:
     items = parse(query)
     folded = lexicon.fold([part for item in items for part in (item.name, item.text)])
     terms: list[Term] = []
-    for item, name, operand in zip(items, folded[::2], folded[1::2]):
+    for place, (item, name, operand) in enumerate(zip(items, folded[::2], folded[1::2])):
         joins = item.after_or and not item.excluded
         for alternative in _alternatives(item, name, operand, catalog, lexicon):
             if joins and terms and not terms[-1].excluded:
                 terms[-1].alternatives.append(alternative)
             else:
                 terms.append(Term([alternative], item.excluded))
-                terms[-1].typed = item.text
+                terms[-1].typed, terms[-1].place = item.text, place
             joins = False
     words = sum(len(alternative.chunks) or 1 for term in terms for alternative in term.alternatives)
     if words > MOST_WORDS:
         raise LimitExceeded(f"the query has {words} words, and the limit is {MOST_WORDS}", "Use fewer words.")
+    _group_conditions(terms)
     _mark_stop_words([term for term in terms if not term.excluded], catalog, lexicon)
     return terms
 
@@ -111,7 +119,7 @@ def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon
                 ranges[column] = limits
         comparison = operand.startswith(("<", ">", "=")) or ".." in operand
         # A bad range holds nothing. Read as words, its numbers would find rows by their keys.
-        no_text = bool(named) and all(n.column and n.column.kind not in ("text", "enum") for n in named)
+        no_text = bool(named) and all(n.column and n.column.kind not in _BY_SPELLING for n in named)
         if (ranges and comparison) or (no_text and (ranges or comparison or operand[:1].isdigit())):
             in_range = Alternative(f"{item.name}:{typed}".lower(), [])
             in_range.ranges, in_range.scope = ranges, frozenset()
@@ -122,9 +130,13 @@ def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon
             typed, operand = f"{item.name}:{typed}", f"{name}:{operand}"
 
     chunks = [text.bare(chunk) for chunk in text.chunks(operand)]
+    values = values_of(operand)
     if item.quoted and chunks:
         found = [Alternative(" ".join(typed.lower().split()), chunks)]
         found[0].phrase = True
+    elif values and len(chunks) > 1:
+        # The commas of 1,250,000 and the brackets of (202)555-0147 do not part words.
+        found = [Alternative(operand.strip(" ,.;?!"), [".".join(chunks)])]
     else:
         found = [Alternative(chunk, [chunk]) for chunk in chunks]
         if len(found) == 1 and not typed.isascii() and typed.isalnum():
@@ -133,9 +145,27 @@ def _alternatives(item: Item, name: str, operand: str, catalog: Catalog, lexicon
             found[-1].prefix = True
             found[-1].shown += "*"
     for alternative in found:
+        if not alternative.prefix:
+            alternative.values = values if len(found) == 1 and values else values_of(" ".join(alternative.chunks))
         alternative.scope, alternative.ranges = scope, ranges
         alternative.name = f"{item.name.lower()}:" if scope else ""
     return found
+
+
+def _group_conditions(terms: list[Term]) -> None:
+    """Conditions on one column are met by one row."""
+    groups: list[tuple[set[Column], list[Term]]] = []
+    for term in dict.fromkeys(distinct(terms).values()):
+        if not (term.excluded or any(own.chunks for own in term.alternatives)):
+            columns = {column for own in term.alternatives for column in own.ranges}
+            meeting = [group for group in groups if group[0] & columns]
+            groups = [group for group in groups if group not in meeting]
+            groups.append(
+                (columns.union(*(own for own, _ in meeting)), [t for _, own in meeting for t in own] + [term])
+            )
+    for _, group in groups:
+        for term in group if len(group) > 1 else ():
+            term.group = group
 
 
 def _mark_stop_words(terms: list[Term], catalog: Catalog, lexicon: Lexicon) -> None:

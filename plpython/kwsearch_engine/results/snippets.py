@@ -6,7 +6,7 @@ import re
 
 from ..query.pattern import Pattern
 from ..text import words as text
-from ..text.lexicon import Lexicon
+from ..text.folding import EMOJI, fold_stored
 
 _LENGTH = 160
 _LEAD = 40
@@ -16,15 +16,17 @@ _WINDOW = 600
 Span = tuple[int, int]
 
 
-def snippet(stored: str, folded: str, patterns: list[Pattern], lexicon: Lexicon, html: bool) -> str:
+def snippet(stored: str, patterns: list[Pattern], html: bool) -> str:
+    """`stored` has lost its markup."""
+    folded = fold_stored(stored)
     words = text.words(folded)
-    wanted = {word for pattern in patterns for word in pattern.matching(words)}
+    wanted = {word for pattern in patterns for word in pattern.matching(folded, words)}
     first = min((place for place in map(folded.find, wanted) if place >= 0), default=0)
     spans: list[Span] = []
     start = 0
     near = max(0, first * len(stored) // max(1, len(folded)) - _WINDOW)
     for start in (near, *range(0, len(stored), _WINDOW)):
-        if spans := _spans(stored[start : start + 2 * _WINDOW], wanted, lexicon):
+        if spans := _spans(stored[start : start + 2 * _WINDOW], wanted):
             break
     spans = [(start + begin, start + end) for begin, end in spans]
 
@@ -55,10 +57,16 @@ def _escaped(stored: str, html: bool) -> str:
     return stored
 
 
-def _spans(stored: str, wanted: set[str], lexicon: Lexicon) -> list[Span]:
+def _spans(stored: str, wanted: set[str]) -> list[Span]:
     """The smallest stretches that hold a wanted word: letters of unspaced script, else words, else compounds."""
-    word = r"[^\W_](?:[^\W_]|[\u0300-\u036f\u0590-\u0dff])*(?:#|\+\+)?"
-    levels = (r"[\u0e00-\u109f\u1780-\u17ff\u3005-\ud7af]+", word, rf"{word}(?:[-'’./&_]{word})+", rf"{word} [0-9]+")
+    word = r"[^\W_](?:[^\W_]|[\u0300-\u036f\u0590-\u0dff\u00ad\u200b-\u200d])*(?:#|\+\+)?"
+    unspaced = r"[\u0e00-\u109f\u1780-\u17ff\u3005-\ud7af]+"
+    levels = (
+        unspaced,
+        f"{word}|(?:{EMOJI})[\ufe0f\U0001f3fb-\U0001f3ff]?",
+        rf"{word}(?:[-'’./&_]{word})+",
+        rf"{word} [0-9]+",
+    )
     spans: list[Span] = []
     for level, pattern in enumerate(levels):
         found = [
@@ -66,7 +74,7 @@ def _spans(stored: str, wanted: set[str], lexicon: Lexicon) -> list[Span]:
             for m in re.finditer(pattern, stored)
             if not any(m.start() < end and begin < m.end() for begin, end in spans)
         ]
-        for match, folded in zip(found, lexicon.fold([match[0] for match in found])):
+        for match, folded in zip(found, (fold_stored(match[0]) for match in found)):
             if level == 0:
                 spans += [
                     (match.start() + place, match.start() + place + len(own))

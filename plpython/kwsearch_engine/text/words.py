@@ -1,11 +1,12 @@
-"""Splits folded text into words, exactly as _kwsearch.words_v1 does before it adds stems."""
+"""Splits folded text into words, exactly as _kwsearch.split_v2 does."""
 
 from __future__ import annotations
 
 import re
 
+from .folding import HUMP
+
 LONGEST_WORD = 100
-LONGEST_TEXT = 500_000
 
 # Patterns are compiled on first use, by re's own cache: most searches need few of them.
 _UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]+"
@@ -13,15 +14,18 @@ _LETTER = "[^ -/:-_]"
 _SPACES = str.maketrans(dict.fromkeys([*map(chr, range(1, 32)), *'!"$%()*,;<=>?[\\]^`{|}~\x7f'], " "))
 _JOINERS = "#&'+-./:@_"
 _JOINERS_TO_SPACES = str.maketrans(dict.fromkeys(_JOINERS, " "))
+_NO_JOINERS = str.maketrans(dict.fromkeys(_JOINERS))
+_ONLY_ATOMS = dict.fromkeys(code for code in range(128) if not chr(code).isalnum())
+PHONE_NUMBER = r"[0-9](?:(?:[-./]|\) ?\(?| \(?|\(| - |\)-)?[0-9]){6,}"
 
 
 def words(folded: str) -> list[str]:
     """Every indexed form of every word, with repeats."""
     found: list[str] = []
     if not folded.isascii():
-        for run in re.findall(_UNSPACED, folded):
+        for run in re.findall(_UNSPACED, folded.replace(HUMP, "")):
             found += [*run, *bigrams(run)]
-        folded = re.sub(_UNSPACED, " ", folded)
+        folded = _with_parts(re.sub(_UNSPACED, " ", folded))
     if folded.replace(" ", "").isalpha():
         spaced = folded.split(" ")
     else:
@@ -39,6 +43,38 @@ def words(folded: str) -> list[str]:
         spaced = [word[:LONGEST_WORD] for word in spaced]
     found += filter(None, spaced)
     return found
+
+
+def words_near(folded: str, needles: tuple[str, ...]) -> list[str]:
+    """All its words that have a needle in them, and a few others, without splitting the whole of a long text.
+
+    A needle has letters or digits, and not both.
+    """
+    squeezed = folded.replace(HUMP, "").translate(_NO_JOINERS)
+    places: set[int] = set()
+    for needle in needles:
+        place = start = 0
+        while (found := squeezed.find(needle, start)) >= 0:
+            place += squeezed.count(" ", start, found)
+            # With its neighbours, for zx 4410.
+            places.update((place - 1, place, place + 1))
+            start = found + 1
+    if not places:
+        return []
+    pieces = folded.split(" ")
+    places -= {-1, len(pieces)}
+    return words(" ".join(pieces[place] + ("" if place + 1 in places else ",") for place in sorted(places)))
+
+
+def needle_of(start: str) -> str:
+    """What `words_near` needs to find the words that start so."""
+    found = re.match("[0-9]+|[^0-9#+]+", start)
+    return found[0] if found else start
+
+
+def without_zeros(word: str) -> str:
+    """What stands for the stem of a number: 000481 is 481."""
+    return (word.lstrip("0") or word) if len(word) > 2 and word.isascii() and word.isdigit() else word
 
 
 def chunks(folded: str) -> list[str]:
@@ -61,7 +97,9 @@ def spellings(chunk: str) -> list[list[str]]:
 
 
 def bare(chunk: str) -> str:
-    """A chunk without the punctuation around it."""
+    """A chunk without the punctuation around it, and a URL without its scheme and its www."""
+    if "/" in chunk or "www." in chunk:
+        chunk = re.sub(r"^(?:(?:https?|ftp)://)?(?:www\.(?=[^.]+\.))?(?=[a-z0-9])", "", chunk)
     inner = chunk.strip(_JOINERS)
     after = chunk.lstrip(_JOINERS)[len(inner) :]
     return inner + ("#" if after.startswith("#") else "++" if after.startswith("++") else "")
@@ -70,17 +108,17 @@ def bare(chunk: str) -> str:
 def atoms(folded: str) -> list[str]:
     """The smallest pieces of a text, in order. Phrases are compared on these, so punctuation never matters."""
     if not folded.isascii():
-        folded = re.sub(_UNSPACED, lambda run: f" {' '.join(run[0])} ", folded)
+        folded = re.sub(_UNSPACED, lambda run: f" {' '.join(run[0])} ", folded).replace(HUMP, " ")
     return re.findall(r"[0-9]+|[^\x00-`{-\x7f]+", folded)
 
 
 def holds_phrase(folded: str, phrase: str, open_ended: bool) -> bool:
     """Whether consecutive atoms of the text spell the phrase, which is given with nothing between its own."""
-    pieces = atoms(folded)
-    squeezed = "".join(pieces)
-    start = squeezed.find(phrase)
+    start = folded.replace(HUMP, "").translate(_ONLY_ATOMS).find(phrase)
     if start < 0:
         return False
+    pieces = atoms(folded)
+    squeezed = "".join(pieces)
     edges, offset = {0}, 0
     for piece in pieces:
         offset += len(piece)
@@ -92,6 +130,14 @@ def holds_phrase(folded: str, phrase: str, open_ended: bool) -> bool:
 
 def bigrams(run: str) -> list[str]:
     return [run[start : start + 2] for start in range(len(run) - 1)]
+
+
+def _with_parts(folded: str) -> str:
+    """A word with humps counts whole, and by each of its parts."""
+    if HUMP not in folded:
+        return folded
+    humped = [word for word in folded.translate(_SPACES).translate(_JOINERS_TO_SPACES).split(" ") if HUMP in word]
+    return f"{folded.replace(HUMP, '')}, {','.join(humped).replace(HUMP, ',')}"
 
 
 def _chunk_words(chunk: str) -> list[str]:

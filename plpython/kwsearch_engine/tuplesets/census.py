@@ -1,141 +1,154 @@
-"""Asks the indexes which locations hold any rows, and which hold many."""
+"""Asks the indexes which locations hold any rows, and which hold many.
+
+A small table is first asked for each term in any column. Only a term that is common there is counted column by column.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
+from functools import partial
 
+from ..base.database import Records
 from ..base.quoting import Parameters
 from ..base.server import IN_TIME
-from ..catalog.column import Column
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..query.query import Query
 from ..query.terms import Term
-from .locations import RARE, Location, NameOrValue, Patterns, TextLocation, tsquery
-from .non_text import non_text_locations
+from ..text.index_format import in_any_column
+from .batch import Batch, locks_of
+from .layout import COUNTS_PER_STATEMENT, IndexedColumns, IndexGroup, Layout, count_sql, for_filled_tables
+from .locations import RARE, Location, NameOrValue, Patterns, TextLocation
+from .non_text import ValueSearch, anchors, named_locations
 
-# Enough to spread the cost of a statement, few enough to plan between two looks at the clock.
-_COUNTS_PER_STATEMENT = 40
-
-# The locations that may hold rows, by table. Those in the text of a scanned table are not counted yet.
+# The locations that may hold rows, by table. Those in scanned text are not counted yet. Stop words have none.
 Census = dict[Table, list[Location]]
-
-
-class ColumnGroup:
-    """Indexed text columns of one language, and a statement that counts any tsqueries in them all."""
-
-    def __init__(self, columns: list[tuple[Table, Column]]) -> None:
-        self.columns = columns
-        counts = ", ".join(_count(table, f"{column.words()} @@ asked.query") for table, column in columns)
-        self._sql = f"SELECT ARRAY[{counts}] AS counts FROM unnest($2) AS asked (query)"
-
-    def count(self, context: Context, queries: list[str]) -> list[list[int]]:
-        """By query, then column."""
-        context.clock.check()
-        parameters = Parameters()
-        parameters.add(queries, "tsquery[]")
-        return [row["counts"] for row in context.server.run(self._sql, parameters)]
-
-
-class Layout:
-    """How the text columns of these tables are asked."""
-
-    def __init__(self, tables: list[Table]) -> None:
-        by_stemmer: dict[str, list[tuple[Table, Column]]] = {}
-        self.enums: list[tuple[Table, Column]] = []
-        self.scanned: list[tuple[Table, Column]] = []
-        for table in tables:
-            scanned = table.scanned
-            for column in table.texts:
-                if column.kind == "enum":
-                    self.enums.append((table, column))
-                elif scanned:
-                    self.scanned.append((table, column))
-                else:
-                    by_stemmer.setdefault(column.stemmer, []).append((table, column))
-        self.groups = [
-            ColumnGroup(columns[start : start + _COUNTS_PER_STATEMENT])
-            for columns in by_stemmer.values()
-            for start in range(0, len(columns), _COUNTS_PER_STATEMENT)
-        ]
-
-    @staticmethod
-    def of(context: Context) -> Layout:
-        if context.tables is not context.catalog.tables:
-            return Layout(context.tables)
-        return context.catalog.memo.once(Layout, context.tables)
 
 
 def take_census(context: Context, query: Query) -> Census:
     """If the time runs out, it has the locations that were found."""
-    found = []
-    with context.clock:
-        for location in _locations(context, query) if query.content & ~query.anchor else ():
-            found.append(location)
+    taker = _Taker(context, query)
+    if query.content & ~query.anchor:
+        with context.clock:
+            taker.run()
+    order = {term: place for place, term in enumerate(query.readings)}
+
+    def position(own: Location) -> tuple[int, ...]:
+        return own.table.ordinal, order[own.term], isinstance(own, NameOrValue), own.column.number if own.column else 0
+
     census: Census = {}
-    for location in sorted(found, key=lambda own: (own.table.ordinal, own.term.bit, isinstance(own, NameOrValue))):
+    for location in sorted(filter(taker.values.is_telling, taker.found), key=position):
         census.setdefault(location.table, []).append(location)
+    taker.values.report(context.server, taker.found)
     return census
 
 
-def _locations(context: Context, query: Query) -> Iterator[Location]:
-    layout, patterns = Layout.of(context), Patterns(context.lexicon)
-    terms = [term for term in query.readings if not term.anchor]
+def count_locations(context: Context, locations: Sequence[Location]) -> None:
+    batch = Batch(context)
+    _count_singly(batch, locations, [])
+    batch.run()
 
-    def locations(columns: list[tuple[Table, Column]], terms: list[Term]) -> list[Location]:
-        return [
-            location
-            for table, column in columns
-            for term in terms
-            if (location := patterns.location(term, table, column))
-        ]
 
-    yield from locations(layout.scanned, terms)
-    yield from _in_groups(context, layout, terms, patterns)
-    singly = locations(layout.enums, terms)
-    if scoped := [term for term in terms if _is_scoped(term)]:
-        singly += locations([pair for group in layout.groups for pair in group.columns], scoped)
-    for location in non_text_locations(query, context.tables):
-        if location.universal:
+class _Taker:
+    """One census, while it is taken."""
+
+    def __init__(self, context: Context, query: Query) -> None:
+        self.found: list[Location] = []
+        self.values = ValueSearch(query, context.tables)
+        self._context = context
+        self._query = query
+        self._terms = [term for term in query.readings if not (term.anchor or term.stop)]
+        self._patterns = Patterns(context.lexicon)
+        self._batch = Batch(context)
+        self._common: dict[IndexedColumns, list[Location]] = {}
+
+    def run(self) -> None:
+        for location in anchors(self._query):
             location.count = RARE + 1
-            yield location
-        else:
-            singly.append(location)
-    count_locations(context, singly)
-    yield from (location for location in singly if location.count)
+            self.found.append(location)
+        for_filled_tables(self._context, self._batch, self._ask)
+        self._batch.run()
+        for member, locations in self._common.items():
+            self._count(member, locations)
+        self._batch.run()
+
+    def _ask(self, layout: Layout) -> None:
+        self._patterns.prepare(self._terms, layout.stemmers)
+        for table, column in layout.scanned:
+            self.found += filter(None, (self._patterns.location(term, table, column) for term in self._terms))
+        for group in layout.groups:
+            self._ask_group(group)
+        for member in layout.large:
+            in_text = [own for term in self._terms for own in self._in_text(term, member)]
+            self._count(member, in_text + [own for term in self.values.terms for own in self._in_values(term, member)])
+
+        enums = (self._patterns.location(term, *pair) for pair in layout.enums for term in self._terms)
+        singly: list[Location] = [location for location in enums if location]
+        for location in named_locations(self._query, layout.tables):
+            location.count = RARE + 1
+            (self.found if location.universal else singly).append(location)
+        for term in self.values.terms:
+            for table, columns in layout.unindexed_values:
+                singly += self.values.locations(term, table, columns)
+        _count_singly(self._batch, singly, self.found)
+
+    def _ask_group(self, group: IndexGroup) -> None:
+        asked = [
+            (term, self._in_text, in_any_column(lookup))
+            for term in self._terms
+            if (sought := self._patterns.sought(term, group.stemmer)) and (lookup := sought.lookup(group.version))
+        ]
+        if group.version > 1:
+            asked += [(term, self._in_values, in_any_column(lookup)) for term, lookup in self.values.lookups.items()]
+
+        def found(place: int, member: IndexedColumns, count: int) -> None:
+            term, locations_in, tsquery = asked[place]
+            locations = locations_in(term, member)
+            if count > RARE and not (group.version == 1 and all(own.index_is_exact for own in locations)):
+                self._common.setdefault(member, []).extend(locations)
+                return
+            for location in locations:
+                location.count, location.among = count, tsquery if count <= RARE else ""
+            self.found += locations
+
+        if asked:
+            group.ask(self._batch, [tsquery for _, _, tsquery in asked], found)
+
+    def _in_text(self, term: Term, member: IndexedColumns) -> list[Location]:
+        locations = (self._patterns.location(term, member.table, column) for column in member.texts)
+        return [location for location in locations if location]
+
+    def _in_values(self, term: Term, member: IndexedColumns) -> list[Location]:
+        return list(self.values.locations(term, member.table, member.values))
+
+    def _count(self, member: IndexedColumns, locations: list[Location]) -> None:
+        """Each column apart. Any words share the same two statements, whose plans are kept."""
+        _count_singly(self._batch, [own for own in locations if not isinstance(own, TextLocation)], self.found)
+        for sieved in (False, True):
+            own = [own for own in locations if isinstance(own, TextLocation) and own.needs_sieve == sieved]
+            if not own:
+                continue
+            parameters = Parameters()
+            parameters.add([location.tsquery() for location in own], "tsquery[]")
+            asked = "unnest($2) AS asked (query)"
+            if sieved:
+                parameters.add([member.index.place(location.column.name) for location in own], "int[]")
+                parameters.add([location.sought.sieve() for location in own], "text[]")
+                asked = "unnest($2, $3, $4) AS asked (query, place, sieve)"
+            sql = f"SELECT ARRAY(SELECT {member.count_sql(sieved)} FROM {asked} WHERE {IN_TIME}) AS counts"
+            self._batch.add(sql, parameters, member.locks, partial(_take_counts, own, self.found))
 
 
-def count_locations(context: Context, locations: list[Location]) -> None:
-    for start in range(0, len(locations), _COUNTS_PER_STATEMENT):
-        context.clock.check()
-        batch, parameters = locations[start : start + _COUNTS_PER_STATEMENT], Parameters()
-        counts = ", ".join(
-            _count(location.table, f"{IN_TIME} AND {location.condition(parameters)}") for location in batch
-        )
-        for location, count in zip(batch, context.server.run(f"SELECT ARRAY[{counts}] AS n", parameters)[0]["n"]):
-            location.count = count
+def _count_singly(batch: Batch, locations: Sequence[Location], found: list[Location]) -> None:
+    for start in range(0, len(locations), COUNTS_PER_STATEMENT):
+        some, parameters = locations[start : start + COUNTS_PER_STATEMENT], Parameters()
+        counts = ", ".join(count_sql(own.table, f"{IN_TIME} AND {own.condition(parameters)}") for own in some)
+        locks = locks_of({location.table for location in some})
+        batch.add(f"SELECT ARRAY[{counts}] AS counts", parameters, locks, partial(_take_counts, some, found))
 
 
-def _in_groups(context: Context, layout: Layout, terms: list[Term], patterns: Patterns) -> Iterator[TextLocation]:
-    unscoped = [term for term in terms if not _is_scoped(term)]
-    # A prefix can match much of an index, so it gets a statement of its own.
-    prefixes = [term for term in unscoped if any(alternative.prefix for alternative in term.alternatives)]
-    words = [term for term in unscoped if term not in prefixes]
-    batches = [words[start : start + 8] for start in range(0, len(words), 8)] + [[term] for term in prefixes]
-    for group in layout.groups:
-        for batch in batches:
-            made = [patterns.of(term, group.columns[0][1]) for term in batch]
-            for term, own, counts in zip(batch, made, group.count(context, list(map(tsquery, made)))):
-                for (table, column), count in zip(group.columns, counts):
-                    if count:
-                        location = TextLocation(term, table, column, own)
-                        location.count = count
-                        yield location
-
-
-def _is_scoped(term: Term) -> bool:
-    return any(alternative.scope is not None for alternative in term.alternatives)
-
-
-def _count(table: Table, condition: str) -> str:
-    return f"(SELECT count(*) FROM (SELECT FROM {table.source} AS t WHERE {condition} LIMIT {RARE + 1}) AS s)"
+def _take_counts(locations: Iterable[Location], found: list[Location], records: Records) -> None:
+    for location, count in zip(locations, records[0]["counts"]):
+        location.count = count
+        if count:
+            found.append(location)

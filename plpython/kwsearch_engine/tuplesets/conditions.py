@@ -2,49 +2,61 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 
 from ..base.quoting import Parameters
 from ..catalog.column import Column
-from ..query.pattern import scan_filter
-from .locations import TextLocation, matches
+from ..catalog.index import WordIndex
+from ..query.pattern import Pattern
+from ..text import index_format
+from ..text.sieve import passes
+from .locations import Location, TextLocation, sieve_of
 
 
-def _by_column(locations: list[TextLocation]) -> dict[Column, list[TextLocation]]:
-    by_column: dict[Column, list[TextLocation]] = {}
-    for location in locations:
-        by_column.setdefault(location.column, []).append(location)
-    return by_column
+def any_of(locations: Sequence[Location], parameters: Parameters) -> str:
+    """By their indexes alone."""
+    return " OR ".join(index.matches(_any(own), parameters) for index, own in _by_index(locations).items())
 
 
-def any_of(locations: list[TextLocation], parameters: Parameters) -> str:
-    return " OR ".join(
-        matches(column, " | ".join(location.tsquery() for location in own), parameters)
-        for column, own in _by_column(locations).items()
-    )
-
-
-def two_of(locations: list[TextLocation], parameters: Parameters) -> str:
-    """At least two terms: in one column, or one in each of two."""
-    by_column = _by_column(locations)
+def two_of(locations: Sequence[Location], parameters: Parameters) -> str:
+    """At least two terms: in one index, or one in each of two."""
+    by_index = _by_index(locations)
     tests = []
-    for column, own in by_column.items():
-        queries = [location.tsquery() for location in own]
+    for index, own in by_index.items():
+        terms = dict.fromkeys(location.term for location in own)
+        queries = [_any([location for location in own if location.term is term]) for term in terms]
         pairs = [f"{query} & ({' | '.join(queries[place:])})" for place, query in enumerate(queries[:-1], 1)]
         if pairs:
-            tests.append(matches(column, " | ".join(pairs), parameters))
-    for first, second in combinations(by_column.values(), 2):
+            tests.append(index.matches(" | ".join(pairs), parameters))
+    for first, second in combinations(by_index.values(), 2):
         tests.append(f"{any_of(first, parameters)} AND {any_of(second, parameters)}")
     return " OR ".join(tests)
 
 
-def may_hold_any(locations: list[TextLocation], parameters: Parameters) -> str:
+def may_hold_any(locations: Sequence[TextLocation], parameters: Parameters) -> str:
     """A cheap test that every row passes which holds a term. Parsing them all would take ten times as long."""
-    tests = []
-    for column, own in _by_column(locations).items():
-        starts = [start for location in own for pattern in location.patterns for start in pattern.starts()]
-        folded = f'({column.folded}) COLLATE "C"'
-        # LIKE is several times faster than the expression, and rules out most rows.
-        letters = parameters.add([f"%{'%'.join(start)}%" for start in set(starts)], "text[]")
-        tests.append(f"{folded} LIKE ANY ({letters}) AND {folded} ~ {parameters.add(scan_filter(starts), 'text')}")
-    return " OR ".join(tests)
+    columns = list(dict.fromkeys(location.column for location in locations))
+    patterns: dict[Pattern, None] = {pattern: None for location in locations for pattern in location.patterns}
+    return any_passes(columns, parameters.add(sieve_of(list(patterns)), "text"))
+
+
+def any_passes(columns: list[Column], sieve_sql: str) -> str:
+    """Whether the text of any of these columns passes a sieve. One long text is tested faster than many short ones."""
+    if len(columns) == 1:
+        return passes(columns[0].text, sieve_sql)
+    texts = ", ".join(f'{column.text} COLLATE "C"' for column in columns)
+    joined = f"SELECT array_to_string(ARRAY[{texts}], ' ') AS text OFFSET 0"
+    return f"(SELECT {passes('joined.text', sieve_sql)} FROM ({joined}) AS joined)"
+
+
+def _by_index(locations: Sequence[Location]) -> dict[WordIndex, list[Location]]:
+    by_index: dict[WordIndex, list[Location]] = {}
+    for location in locations:
+        assert location.index
+        by_index.setdefault(location.index, []).append(location)
+    return by_index
+
+
+def _any(locations: list[Location]) -> str:
+    return index_format.any_of(location.among or location.tsquery() for location in locations)

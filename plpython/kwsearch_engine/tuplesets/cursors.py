@@ -9,8 +9,10 @@ from ..base.server import IN_TIME
 from ..base.types import Any, Row
 from ..catalog.column import Column
 from ..catalog.context import Context
+from ..catalog.index import WordIndex
 from ..catalog.model import AccessPath, Table
-from .locations import Location, NameOrValue, TextLocation, matches, uses_gin
+from ..text.folding import LONGEST_TEXT
+from .locations import Location, TextLocation, uses_gin
 from .tupleset import Stream
 
 # The server sorts a few rows much faster than all, so a cursor covers one page of the order.
@@ -69,7 +71,7 @@ class Branch(Stream):
 
     def through(self, access: AccessPath, keys: Collection[Any]) -> Iterator[tuple[float, Row]]:
         table, parameters = self._table, Parameters()
-        rows = f"{self._select(parameters)} AND {access.condition(keys, parameters)}"
+        rows = f"{self._select(parameters, by_keys=True)} AND {access.condition(keys, parameters)}"
         sql = f"SELECT {table.aggregated}, array_agg(length) AS lengths FROM ({rows}) AS found"
         (record,) = self._context.server.run(sql, parameters)
         if record["lengths"]:
@@ -78,26 +80,36 @@ class Branch(Stream):
                 if row not in self._skipped:
                     yield bounds[length], row
 
-    def _select(self, parameters: Parameters) -> str:
-        lengths = "".join(f"octet_length({column.text}) + " for column in self._columns)
+    def _select(self, parameters: Parameters, by_keys: bool = False) -> str:
+        lengths = "".join(f"{_size(column)} + " for column in self._columns)
         return (
             f"SELECT {self._table.selected}, greatest({lengths}0, {parameters.add(self._shortest, 'int')}) AS length"
-            f" FROM {self._table.source} AS t WHERE {' AND '.join([IN_TIME, *self._conditions(parameters)])}"
+            f" FROM {self._table.source} AS t WHERE {' AND '.join([IN_TIME, *self._conditions(parameters, by_keys)])}"
         )
 
-    def _conditions(self, parameters: Parameters) -> Iterator[str]:
-        """One tsquery for each column, so that GIN intersects the words itself."""
-        queries: dict[Column, list[str]] = {}
+    def _conditions(self, parameters: Parameters, by_keys: bool) -> Iterator[str]:
+        """One tsquery for each index, so that GIN intersects the words itself."""
+        queries: dict[WordIndex, list[str]] = {}
         for location in self._held:
-            if isinstance(location, TextLocation) and uses_gin(location):
-                queries.setdefault(location.column, []).append(location.tsquery())
-            elif not (isinstance(location, NameOrValue) and location.universal):
-                yield location.condition(parameters)
+            if location.index and (uses_gin(location) or not by_keys):
+                queries.setdefault(location.index, []).append(location.tsquery())
+            if test := location.test(parameters) if location.index or by_keys else location.condition(parameters):
+                yield test
         for location in self._absent:
             if not uses_gin(location):
-                yield f"({location.condition(parameters)}) IS NOT TRUE"
-            # Ruling out a word in any other column would mean parsing each row.
-            elif isinstance(location, TextLocation) and location.index_is_exact and location.column in queries:
-                queries[location.column].append("!" + location.tsquery())
-        for column, operands in queries.items():
-            yield matches(column, " & ".join(operands), parameters)
+                yield f"({location.test(parameters) or 'true'}) IS NOT TRUE"
+            # The index of a document has its secrets too.
+            elif location.index in queries and location.index_is_exact and not _is_document(location):
+                assert location.index
+                queries[location.index].append("!" + location.tsquery())
+        for index, operands in queries.items():
+            yield index.matches(" & ".join(operands), parameters)
+
+
+def _is_document(location: Location) -> bool:
+    return bool(location.column and location.column.hides_key)
+
+
+def _size(column: Column) -> str:
+    """No more than the bytes of what a reader gets."""
+    return f"least(coalesce(octet_length({column.text}), 0), {LONGEST_TEXT})"

@@ -6,11 +6,16 @@ from collections.abc import Callable, Iterable
 
 from ..base.quoting import Parameters
 from ..catalog.column import Column
+from ..catalog.index import WordIndex
 from ..catalog.model import Table
-from ..query.pattern import Pattern
+from ..query.pattern import Pattern, WordPattern
 from ..query.terms import Alternative, Term
+from ..query.value_pattern import ValuePattern, forms_in_text
 from ..text import words as text
+from ..text.folding import fold_stored
+from ..text.index_format import any_of
 from ..text.lexicon import Lexicon
+from ..text.sieve import passes, sieve
 
 # A location with at most this many rows is rare: its rows are read at once, and scored exactly.
 RARE = 64
@@ -23,6 +28,10 @@ class Location:
 
     index_is_exact = True  # every row that its condition finds holds the term
     universal = False  # every row of the table holds the term
+    index: WordIndex | None = None  # the one that finds its rows,
+    lookup = ""  # and by what
+    # Set where the census did not count its column apart: a tsquery that finds few rows, its own among them.
+    among = ""
 
     def __init__(self, term: Term, table: Table, column: Column | None) -> None:
         self.term = term
@@ -30,29 +39,84 @@ class Location:
         self.column = column
         self.count = 0  # rows, counted up to RARE + 1
 
-    def condition(self, parameters: Parameters) -> str:
+    def tsquery(self) -> str:
+        assert self.index and self.column
+        return self.index.in_column(self.lookup, self.column.name)
+
+    def test(self, parameters: Parameters) -> str:
+        """What is asked of each row, apart from any index. Empty if nothing is."""
         raise NotImplementedError
+
+    def condition(self, parameters: Parameters) -> str:
+        """It finds all the rows that hold the term."""
+        tests = [self.index.matches(self.tsquery(), parameters) if self.index else "", self.test(parameters)]
+        return " AND ".join(filter(None, tests)) or "true"
+
+
+class Sought:
+    """Some alternatives of a term, in one language. Many columns share it."""
+
+    def __init__(self, patterns: list[Pattern]) -> None:
+        self.patterns = patterns
+        self.index_is_exact = all(pattern.index_is_exact for pattern in patterns)
+        self.needs_sieve = any(pattern.needs_sieve for pattern in patterns)
+        self.has_prefix = any(pattern.has_prefix for pattern in patterns)
+        self._lookups: dict[int, str] = {}
+        self._sieve = ""
+
+    def lookup(self, version: int) -> str:
+        """Empty if an index of that format cannot find it."""
+        if version not in self._lookups:
+            lookups = list(filter(None, (pattern.lookup(version) for pattern in self.patterns)))
+            self._lookups[version] = any_of(lookups) if lookups else ""
+        return self._lookups[version]
+
+    def sieve(self) -> str:
+        self._sieve = self._sieve or sieve_of(self.patterns)
+        return self._sieve
 
 
 class TextLocation(Location):
-    """The words of a text or enum column."""
+    """The words of a text column."""
 
     column: Column
 
-    def __init__(self, term: Term, table: Table, column: Column, patterns: list[Pattern]) -> None:
+    def __init__(self, term: Term, table: Table, column: Column, sought: Sought) -> None:
         super().__init__(term, table, column)
-        self.patterns = patterns
-        self.index_is_exact = all(pattern.index_is_exact for pattern in patterns)
-        self.labels: list[str] | None = None  # those of an enum that hold the term
+        self.sought = sought
+        self.patterns = sought.patterns
+        self.index_is_exact = sought.index_is_exact
+        if column.kind == "text" and column.index:
+            self.index, self.lookup = column.index, sought.lookup(column.index.version)
 
-    def tsquery(self) -> str:
-        return tsquery(self.patterns)
+    @property
+    def needs_sieve(self) -> bool:
+        return not self.index or self.sought.needs_sieve or (self.sought.has_prefix and self.index.text_columns > 1)
+
+    def test(self, parameters: Parameters) -> str:
+        return passes(self.column.text, parameters.add(self.sought.sieve(), "text")) if self.needs_sieve else ""
+
+
+class EnumLocation(TextLocation):
+    """The labels of an enum that hold a term."""
+
+    def __init__(self, term: Term, table: Table, column: Column, sought: Sought, labels: list[str]) -> None:
+        super().__init__(term, table, column, sought)
+        self._labels = labels
+
+    def test(self, parameters: Parameters) -> str:
+        return f"{self.column.sql}::{self.column.type_name} = ANY ({self._typed(parameters)})"
 
     def condition(self, parameters: Parameters) -> str:
-        if self.labels is not None:
-            typed = f"{self.column.sql}::{self.column.type_name}"
-            return f"{typed} = ANY ({parameters.add(self.labels, self.column.type_name + '[]')})"
-        return matches(self.column, self.tsquery(), parameters)
+        index = self.column.index
+        if not index:
+            return self.test(parameters)
+        lexeme = f"'#' || hashenum(label) || '/{index.place(self.column.name)}'"
+        tsquery = f"(SELECT string_agg({lexeme}, ' | ')::tsquery FROM unnest({self._typed(parameters)}) AS label)"
+        return f"{index.matches_sql(tsquery)} AND {self.test(parameters)}"
+
+    def _typed(self, parameters: Parameters) -> str:
+        return parameters.add(self._labels, self.column.type_name + "[]")
 
 
 class NameOrValue(Location):
@@ -66,6 +130,7 @@ class NameOrValue(Location):
         alternative: Alternative,
         how: str,
         test: Condition | None,
+        lookup: str = "",
     ) -> None:
         super().__init__(term, table, column)
         self.alternative = alternative
@@ -73,9 +138,11 @@ class NameOrValue(Location):
         self.universal = test is None
         self.is_name = how in ("table", "column", "part")
         self._test = test
+        if lookup and column and column.index:
+            self.index, self.lookup = column.index, lookup
 
-    def condition(self, parameters: Parameters) -> str:
-        return self._test(parameters) if self._test else "true"
+    def test(self, parameters: Parameters) -> str:
+        return self._test(parameters) if self._test else ""
 
 
 class Patterns:
@@ -83,40 +150,51 @@ class Patterns:
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
-        self._made: dict[tuple[Alternative, str], Pattern] = {}
+        self._made: dict[tuple[Alternative, str], Pattern | None] = {}
+        self._sought: dict[tuple[object, ...], Sought | None] = {}
 
-    def of(self, term: Term, column: Column) -> list[Pattern]:
-        found = []
-        for alternative in term.alternatives:
-            if alternative.chunks and (alternative.scope is None or column in alternative.scope):
-                key = (alternative, column.stemmer)
-                if key not in self._made:
-                    self._made[key] = Pattern(alternative, column.stemmer, self._lexicon)
-                found.append(self._made[key])
-        return found
+    def prepare(self, terms: list[Term], stemmers: Iterable[str]) -> None:
+        """Ask for all the stems at once."""
+        alternatives = [alternative for term in terms for alternative in term.alternatives]
+        words = [word for own in alternatives for word in (WordPattern if own.chunks else ValuePattern).words_of(own)]
+        for stemmer in stemmers:
+            self._lexicon.stems(stemmer, words)
+
+    def sought(self, term: Term, stemmer: str, column: Column | None = None) -> Sought | None:
+        """In one column, or in any."""
+        chosen = [own for own in term.alternatives if own.scope is None or not column or column in own.scope]
+        key = (stemmer, *chosen)
+        if key not in self._sought:
+            patterns = list(filter(None, (self._pattern(alternative, stemmer) for alternative in chosen)))
+            self._sought[key] = Sought(patterns) if patterns else None
+        return self._sought[key]
 
     def location(self, term: Term, table: Table, column: Column) -> TextLocation | None:
-        patterns = self.of(term, column)
-        if not patterns:
+        sought = self.sought(term, column.stemmer, column)
+        if not sought:
             return None
-        location = TextLocation(term, table, column, patterns)
         if column.kind == "enum":
-            location.labels = [
+            labels = [
                 label
-                for label, folded in zip(column.labels, self._lexicon.fold(column.labels))
-                if any(pattern.find(folded, text.words(folded)) for pattern in patterns)
+                for label, folded in zip(column.labels, map(fold_stored, column.labels))
+                if any(pattern.find(folded, text.words(folded)) for pattern in sought.patterns)
             ]
-            return location if location.labels else None
-        return location
+            return EnumLocation(term, table, column, sought, labels) if labels else None
+        location = TextLocation(term, table, column, sought)
+        return location if location.lookup or not location.index else None
+
+    def _pattern(self, alternative: Alternative, stemmer: str) -> Pattern | None:
+        key = (alternative, stemmer)
+        if key not in self._made:
+            kind = WordPattern if alternative.chunks else ValuePattern if forms_in_text(alternative) else None
+            self._made[key] = kind and kind(alternative, stemmer, self._lexicon)
+        return self._made[key]
 
 
-def tsquery(patterns: Iterable[Pattern]) -> str:
-    return "(" + " | ".join(pattern.tsquery() for pattern in patterns) + ")"
-
-
-def matches(column: Column, query: str, parameters: Parameters) -> str:
-    return f"{column.words()} @@ {parameters.add(query, 'tsquery')}"
+def sieve_of(patterns: list[Pattern]) -> str:
+    return sieve([own for pattern in patterns for own in pattern.starts], [own for p in patterns for own in p.inside])
 
 
 def uses_gin(location: Location) -> bool:
-    return isinstance(location, TextLocation) and location.labels is None
+    """Whether it is in the words of a text, which only an index or the engine's own reading can tell."""
+    return isinstance(location, TextLocation) and not isinstance(location, EnumLocation)

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import partial
 from math import prod
 
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..query.query import Query
+from .batch import Batch
 from .census import Census
 from .conditions import any_of, may_hold_any, two_of
-from .locations import RARE, Location, TextLocation, uses_gin
+from .locations import RARE, Condition, Location, Patterns, TextLocation, uses_gin
 from .reader import Reader
 
 # Each way to spread common terms over a table's columns is a cursor. Past this many, reading the rows is cheaper.
 _MOST_BRANCHES = 128
+# A scan of at most this many rows needs no cursor.
+_FEW_ROWS = 2000
 
 
 class Unread:
@@ -28,26 +32,28 @@ class Unread:
 class MatchingRows:
     """The rows that hold a query's terms: those that were read, and where the others are."""
 
-    def __init__(
-        self, context: Context, query: Query, census: Census, readers: dict[Table, Reader], unread: dict[Table, Unread]
-    ) -> None:
+    def __init__(self, context: Context, query: Query, census: Census) -> None:
         self.query = query
         self.census = census
-        self.readers = readers
-        self.unread = unread
+        self.readers: dict[Table, Reader] = {}
+        self.unread: dict[Table, Unread] = {}
         self.held = 0  # the terms that some row holds, or may
-        for own in unread.values():
-            for location in own.locations:
-                self.held |= location.term.bit
-        for reader in readers.values():
-            for words in reader.known.values():
-                self.held |= words.termset
         self._context = context
+        self._patterns = Patterns(context.lexicon)
 
     def reader(self, table: Table) -> Reader:
         if table not in self.readers:
-            self.readers[table] = Reader(self._context, table, [], False, self.query.row_tests(table))
+            locations = [*self.census.get(table, ()), *self._stop_words(table)]
+            self.readers[table] = Reader(
+                self._context, table, locations, self.query.row_tests(table), self.query.groups
+            )
         return self.readers[table]
+
+    def _stop_words(self, table: Table) -> list[Location]:
+        """They bring in no row of their own, so they are only ever looked for in rows that are read anyway."""
+        terms = [term for term in self.query.readings if term.stop and self._context.may_hold(table)]
+        locations = (self._patterns.location(term, table, column) for term in terms for column in table.texts)
+        return [location for location in locations if location]
 
     def rows_holding(self, bit: int) -> int:
         """A count that stops at a few dozen for each column. A phrase or a prefix counts as rare."""
@@ -56,52 +62,80 @@ class MatchingRows:
 
 
 def read_rows(context: Context, query: Query, census: Census, every_row: bool) -> MatchingRows:
-    """Small tables go first, in case the time runs out."""
-    readers = {
-        table: Reader(context, table, locations, every_row, query.row_tests(table), query.groups)
-        for table, locations in census.items()
-    }
-    unread = {}
+    """The census loses the locations that turn out to be empty. Few rows are read first, in case the time runs out."""
+    rows, batch = MatchingRows(context, query, census), Batch(context)
+    plans = [_Plan(rows.reader(table), every_row, batch) for table in census]
     with context.clock:
-        for table in sorted(census, key=lambda table: table.scanned * table.estimated_rows):
-            unread[table] = _read_table(readers[table], every_row)
-    return MatchingRows(context, query, census, readers, unread)
+        batch.run()
+        for plan in sorted(plans, key=lambda plan: plan.reader.table.estimated_rows):
+            for condition in plan.many:
+                plan.reader.read_where(condition)
+            rows.unread[plan.reader.table] = plan.finish()
+            census[plan.reader.table] = [own for own in plan.reader.locations if not own.term.stop]
+    for table in [table for table, locations in census.items() if not locations]:
+        del census[table]
+    for unread in rows.unread.values():
+        for location in unread.locations:
+            rows.held |= location.term.bit
+    for reader in rows.readers.values():
+        for words in reader.known.values():
+            rows.held |= words.termset
+    return rows
 
 
-def _read_table(reader: Reader, every_row: bool) -> Unread:
-    scanned = reader.table.scanned
-    # Common stop words bring in no row of their own, so they are only ever looked for in rows that are read anyway.
-    optional = [own for own in reader.locations if own.term.stop and (own.count > RARE or (scanned and uses_gin(own)))]
-    locations = [own for own in reader.locations if own not in optional]
-    in_text = [own for own in locations if isinstance(own, TextLocation) and uses_gin(own)]
-    others = [own for own in locations if not uses_gin(own)]
+class _Plan:
+    """What is read of one table. It adds to the batch what it can."""
 
-    unread: list[Location] = []
-    if in_text and scanned:
-        reader.read_where(lambda parameters: may_hold_any(in_text, parameters))
-        hits = Counter(own for words in reader.known.values() for field in words.fields for own, _ in field.hits)
-        for own in in_text:
-            own.count = min(hits[own], RARE + 1)
-    else:
-        unread += [own for own in in_text if own.count > RARE and not every_row]
-        if rare := [own for own in in_text if own not in unread]:
-            reader.read_where(lambda parameters: any_of(rare, parameters), few=not every_row)
+    def __init__(self, reader: Reader, every_row: bool, batch: Batch) -> None:
+        self.reader = reader
+        self.many: list[Condition] = []  # what is left to read
+        locations = [own for own in reader.locations if not own.term.stop]
+        scanned = [own for own in locations if isinstance(own, TextLocation) and uses_gin(own) and not own.index]
+        rare = [own for own in locations if own.count <= RARE and (own.index or not uses_gin(own))]
+        in_text = [own for own in locations if own.count > RARE and uses_gin(own)]
+        others = [own for own in locations if own.count > RARE and not uses_gin(own)]
 
-    common = [own for own in others if own.count > RARE]
-    if every_row or _branch_count(common) > _MOST_BRANCHES:
-        common = []
-    for other in others:
-        if other not in common:
-            reader.read_where(other.condition, few=other.count <= RARE)
+        # The index alone may find many more rows than a location has.
+        plain = [
+            own for own in rare if own.among or (isinstance(own, TextLocation) and own.index and not own.needs_sieve)
+        ]
+        if plain:
+            reader.read_in(batch, partial(any_of, plain))
+        for location in [own for own in rare if own not in plain]:
+            reader.read_in(batch, location.condition)
+        if scanned and 0 < reader.table.estimated_rows <= _FEW_ROWS:
+            reader.read_in(batch, partial(may_hold_any, scanned))
+        elif scanned:
+            self.many.append(partial(may_hold_any, scanned))
 
-    most_in_text = len(unread)
-    if _branch_count(unread + common) > _MOST_BRANCHES:
-        wanted = [own for own in unread if isinstance(own, TextLocation) and not own.term.excluded]
-        if len({own.term for own in wanted}) > 1:
-            reader.read_where(lambda parameters: two_of(wanted, parameters))
-        most_in_text = 1
-    reader.knows_all = not (unread or common or optional or reader.tests)
-    return Unread(unread + common + optional, most_in_text)
+        if every_row and in_text:
+            self.many.append(partial(any_of, in_text))
+            in_text = []
+        if every_row or _branch_count(others) > _MOST_BRANCHES:
+            self.many += [location.condition for location in others]
+            others = []
+        self._unread = in_text + others
+        self._most_in_text = len(in_text)
+        if _branch_count(self._unread) > _MOST_BRANCHES:
+            wanted = [own for own in in_text if not own.term.excluded]
+            if len({own.term for own in wanted}) > 1:
+                self.many.append(partial(two_of, wanted))
+            self._most_in_text = 1
+        self._read = [*rare, *scanned]
+
+    def finish(self) -> Unread:
+        """Counts become exact, whatever an index proposed."""
+        reader = self.reader
+        hits: Counter[Location] = Counter()
+        for words in reader.known.values():
+            hits.update([*words.non_text, *(own for field in words.fields for own, _ in field.hits)])
+        for location in self._read:
+            location.count, location.among = min(hits[location], RARE + 1), ""
+        stop = [own for own in reader.locations if own.term.stop]
+        if not all(own.count for own in self._read):
+            reader.look_for([own for own in reader.locations if own.count or own.term.stop])
+        reader.knows_all = not (self._unread or stop or reader.tests)
+        return Unread(self._unread + stop, self._most_in_text)
 
 
 def _branch_count(locations: list[Location]) -> int:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from ..base.database import Records
 from ..base.quoting import Parameters
 from ..base.server import IN_TIME
-from ..base.types import Json, Row
+from ..base.types import Row
 from ..catalog.column import Column
 from ..catalog.context import Context
 from ..catalog.model import Table
+from .batch import Batch, locks_of
 from .locations import Condition, Location, NameOrValue, TextLocation
 from .words import NOTHING, Matcher, RowWords
 
@@ -24,23 +26,24 @@ class Reader:
         context: Context,
         table: Table,
         locations: list[Location],
-        characters: bool,
         tests: Sequence[str] = (),
         groups: Sequence[int] = (),
     ) -> None:
         self.table = table
-        self.locations = locations
         self.known: dict[Row, RowWords] = {}
         self.knows_all = not (locations or tests)  # a row that is not in `known` holds no term and passes no test
         self.tests = tests
         self._groups = groups
         self._context = context
-        self._characters = characters
+        self.look_for(locations)
+
+    def look_for(self, locations: list[Location]) -> None:
+        self.locations = locations
         texts: dict[Column, list[TextLocation]] = {}
         for location in sorted(locations, key=lambda location: location.term.bit):
             if isinstance(location, TextLocation):
                 texts.setdefault(location.column, []).append(location)
-        self._matchers = [Matcher(column, texts[column]) for column in table.texts if column in texts]
+        self._matchers = [Matcher(column, texts[column]) for column in self.table.texts if column in texts]
         self._non_text = [location for location in locations if isinstance(location, NameOrValue)]
 
     def words(self, row: Row) -> RowWords:
@@ -59,9 +62,7 @@ class Reader:
 
     def read_where(self, condition: Condition, few: bool = False, keep_all: bool = False) -> None:
         """Read the rows that meet a condition, and remember those that hold a term."""
-        parameters = Parameters()
-        sql = f"SELECT {self._selected(parameters)} FROM {self.table.source} AS t"
-        sql += f" WHERE {IN_TIME} AND ({condition(parameters)})"
+        sql, parameters = self._statement(condition)
         server = self._context.server
         if few or (keep_all and self.table.identity.indexed):
             self._take(server.run(sql, parameters), keep_all)
@@ -69,36 +70,37 @@ class Reader:
             for records in server.chunks(sql, parameters, first=16, most=1024):
                 self._take(records, keep_all)
 
-    def _selected(self, parameters: Parameters) -> str:
-        selected = [self.table.selected]
-        for place, column in enumerate(matcher.column for matcher in self._matchers):
-            selected.append(f"{column.folded} AS x{place}, octet_length({column.text}) AS b{place}")
-            if self._characters:
-                selected.append(f"length({column.text}) AS c{place}")
-        for place, location in enumerate(self._non_text):
-            if not location.universal:
-                selected.append(f"{location.condition(parameters)} AS a{place}")
-        selected += [f"{test} AS p{place}" for place, test in enumerate(self.tests)]
-        return ", ".join(selected)
+    def read_in(self, batch: Batch, condition: Condition) -> None:
+        """Likewise, for a few rows and along with other statements."""
+        batch.add(*self._statement(condition), locks_of([self.table]), self._take)
 
-    def _take(self, records: Sequence[Json], keep_all: bool) -> None:
-        known, check = self.known, self._context.clock.check
-        columns = [
-            (matcher.field, f"x{place}", f"b{place}", f"c{place}") for place, matcher in enumerate(self._matchers)
-        ]
+    def _statement(self, condition: Condition) -> tuple[str, Parameters]:
+        parameters = Parameters()
+        selected = [self.table.selected]
+        # Arrays, because a statement has room for only 1,664 columns.
+        if columns := [matcher.column for matcher in self._matchers]:
+            texts = ", ".join(f'{column.stored} COLLATE "C"' for column in columns)
+            selected.append(f"ARRAY[{texts}] AS texts")
+        tests = [location.test(parameters) or "true" for location in self._non_text]
+        if tests or self.tests:
+            selected.append(f"ARRAY[{', '.join([*tests, *self.tests])}] AS tests")
+        sql = f"SELECT {', '.join(selected)} FROM {self.table.source} AS t WHERE {IN_TIME}"
+        return f"{sql} AND ({condition(parameters)})", parameters
+
+    def _take(self, records: Records, keep_all: bool = False) -> None:
+        known, check, matchers = self.known, self._context.clock.check, self._matchers
         for row, record in zip(self.table.rows(records), records):
             if row in known:
                 continue
             check()
             fields = []
-            for field_of, folded, size, characters in columns:
-                if record[folded] and (field := field_of(record[folded], record[size])):
-                    field.characters = record.get(characters, 0)
+            for matcher, stored in zip(matchers, record["texts"]) if matchers else ():
+                if stored and (field := matcher.field(stored)):
                     fields.append(field)
-            non_text = self._non_text and [
-                location for place, location in enumerate(self._non_text) if location.universal or record[f"a{place}"]
-            ]
-            passed = sum(1 << place for place in range(len(self.tests)) if record[f"p{place}"]) if self.tests else 0
+            non_text, passed = [], 0
+            if tests := record.get("tests"):
+                non_text = [location for location, passes in zip(self._non_text, tests) if passes]
+                passed = sum(1 << place for place, passes in enumerate(tests[len(self._non_text) :]) if passes)
             if fields or non_text or (keep_all and passed):
                 known[row] = RowWords(fields, non_text, passed, self._groups)
             elif keep_all:

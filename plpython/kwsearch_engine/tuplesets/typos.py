@@ -2,93 +2,222 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from functools import partial
 
-from ..base.quoting import Parameters, lexeme
+from ..base.database import Records
+from ..base.quoting import Parameters
 from ..base.server import IN_TIME
 from ..catalog.column import Column
 from ..catalog.context import Context
 from ..catalog.model import Table
-from ..query.pattern import scan_filter
-from ..query.repairs import misspellings
 from ..text import words as text
+from ..text.edits import is_within, most_edits, one_edit_from
+from ..text.folding import fold_stored
+from ..text.index_format import any_of, in_any_column, prefix_lookup, word_lookup
 from ..text.lexicon import shared_start
-from .census import Layout
-from .locations import matches
+from ..text.sieve import sieve
+from .batch import Batch, locks_of
+from .conditions import any_passes
+from .layout import IndexedColumns, IndexGroup, Layout, for_filled_tables
+
+Scope = frozenset[Column] | None
 
 _MOST_CORRECTIONS = 4
+# GIN compares each word of a tsquery with all the others.
+_WORDS_PER_TSQUERY = 64
+_ROWS_PER_VARIANT = 8
+# Two edits are looked for anywhere in a word only in a small table. Elsewhere they must spare its first letters.
+_SMALL_TABLE = 2000
+_SPARED = 5
+_MOST_ROWS_WITH_HEAD = 500
 
 
-def corrections(context: Context, typed: str, scope: frozenset[Column] | None) -> list[str]:
-    """The variants that rows spell just so, one for each stem. Failing those, variants whose stems they hold."""
-    variants = misspellings(typed)
-    spelled: dict[str, str] = {}
-    by_stem: dict[str, str] = {}
-    for table, column, indexed in _columns_to_ask(context, variants):
-        if scope is not None and column not in scope:
-            continue
-        stems = context.lexicon.stems(column.stemmer, variants)
-        wanted: dict[str, list[str]] = {}
-        for variant in variants:
-            if stems[variant]:
-                wanted.setdefault(stems[variant], []).append(variant)
-        for stem, word in _held(context, table, column, typed, set(wanted), indexed):
-            by_stem[stem] = min(wanted[stem], key=len)
+def corrections(context: Context, typed: str, scope: Scope) -> list[str]:
+    return [word for word, edits in all_corrections(context, {typed: scope})[typed] if edits == 1]
+
+
+def all_corrections(context: Context, lost: Mapping[str, Scope]) -> dict[str, list[tuple[str, int]]]:
+    """For each folded word, what rows hold instead, with the number of edits. Two only where one finds nothing."""
+    typos = [_Typo(context, word, scope) for word, scope in lost.items() if most_edits(word)]
+    _OneEdit(context, typos).run()
+    _TwoEdits(context, [typo for typo in typos if not typo.by_stem and most_edits(typo.typed) > 1]).run()
+    return {**{word: [] for word in lost}, **{typo.typed: typo.corrections() for typo in typos}}
+
+
+class _Typo:
+    """A word that no row holds, and what has been seen that it may stand for."""
+
+    def __init__(self, context: Context, typed: str, scope: Scope) -> None:
+        self.typed = typed
+        self.scope = scope
+        self.by_stem: dict[str, str] = {}  # variants whose stems rows hold
+        self._spelled: dict[str, str] = {}  # those that rows spell just so
+        self._further: set[str] = set()
+        self._lexicon = context.lexicon
+        self._variants = one_edit_from(typed)
+        self._stems: dict[str, dict[str, list[str]]] = {}
+        self._starts: dict[str, tuple[str, ...]] = {}
+
+    def stems(self, stemmer: str) -> dict[str, list[str]]:
+        """Its variants, by their stems."""
+        if stemmer not in self._stems:
+            known, own = self._lexicon.stems(stemmer, self._variants), self._stems.setdefault(stemmer, {})
+            for variant in filter(known.get, self._variants):
+                own.setdefault(known[variant], []).append(variant)
+            self._starts[stemmer] = tuple({shared_start(stemmer, stem) for stem in own})
+        return self._stems[stemmer]
+
+    def starts(self, stemmer: str) -> tuple[str, ...]:
+        self.stems(stemmer)
+        return self._starts[stemmer]
+
+    def see(self, stemmer: str, words: set[str]) -> None:
+        wanted, starts = self.stems(stemmer), self.starts(stemmer)
+        near = [word for word in words if word.startswith(starts)]
+        known = self._lexicon.stems(stemmer, near)
+        for word, stem in ((word, known[word]) for word in near if known[word] in wanted):
+            self.by_stem[stem] = min(wanted[stem], key=len)
             if word in wanted[stem]:
-                spelled[stem] = min(word, spelled.get(stem, word))
-    return sorted((spelled or by_stem).values())[:_MOST_CORRECTIONS]
+                self._spelled[stem] = min(word, self._spelled.get(stem, word))
+
+    def see_further(self, words: set[str], head: str) -> None:
+        self._further.update(word for word in words if word.startswith(head) and is_within(self.typed, word, 2))
+
+    def corrections(self) -> list[tuple[str, int]]:
+        near = (self._spelled or self.by_stem).values()
+        return [(word, 1 if near else 2) for word in sorted(near or self._further)[:_MOST_CORRECTIONS]]
 
 
-def _columns_to_ask(context: Context, variants: list[str]) -> Iterator[tuple[Table, Column, bool]]:
-    layout = Layout.of(context)
-    yield from ((table, column, False) for table, column in (*layout.enums, *layout.scanned))
-    for group in layout.groups:
-        stems = context.lexicon.stems(group.columns[0][1].stemmer, variants)
-        (counts,) = group.count(context, [_any_of({stems[variant] or variant for variant in variants})])
-        yield from ((table, column, True) for (table, column), count in zip(group.columns, counts) if count)
+class _Hunt:
+    """One pass over the tables, for the words near some typos."""
 
+    def __init__(self, context: Context, typos: list[_Typo]) -> None:
+        self._context = context
+        self._typos = typos
+        self._batch = Batch(context)
+        self._seen: dict[tuple[_Typo, Table, str], set[str]] = {}  # words, by their language
 
-def _held(
-    context: Context, table: Table, column: Column, typed: str, stems: set[str], indexed: bool
-) -> Iterator[tuple[str, str]]:
-    """Those of these stems that the column holds, each with the words in which it was seen."""
-    starts = {shared_start(column.stemmer, stem) for stem in stems}
-    lengths = set(map(len, starts))
+    def run(self) -> None:
+        if self._typos:
+            for_filled_tables(self._context, self._batch, self._ask)
+            self._batch.run()
+            self._judge()
 
-    def among(folded: str) -> list[tuple[str, str]]:
-        context.clock.check()
-        near = [word for word in text.words(folded) if any(word[:length] in starts for length in lengths)]
-        known = context.lexicon.stems(column.stemmer, near)
-        return [(stem, word) for word in near for stem in {word, known[word]} if stem in stems]
+    def _ask(self, layout: Layout) -> None:
+        raise NotImplementedError
 
-    if column.kind == "enum":
-        yield from (pair for label in context.lexicon.fold(column.labels) for pair in among(label))
-        return
-    select = f"SELECT {column.folded} AS folded FROM {table.source} AS t WHERE {IN_TIME} AND "
-    if not indexed:
+    def _judge(self) -> None:
+        raise NotImplementedError
+
+    def _see_labels(self, layout: Layout) -> None:
+        for table, column in layout.enums:
+            self._see(self._typos, table, column, fold_stored(", ".join(column.labels)))
+
+    def _scan(self, typos: list[_Typo], table: Table, columns: list[Column], pattern: str) -> None:
         parameters = Parameters()
-        # Most edits spare the first three letters or the three from the third on, which keeps the expression small.
-        head, middle = typed[:3], typed[2:5]
-        others = [start for start in starts if not start.startswith(head) and middle not in start]
-        pattern = parameters.add(scan_filter([head, *others], [middle]), "text")
-        for records in context.server.chunks(f'{select}({column.folded}) COLLATE "C" ~ {pattern}', parameters):
-            yield from (pair for record in records for pair in among(record["folded"]))
-        return
-    unseen = set(stems)
-    while unseen:
-        parameters = Parameters()
-        records = context.server.run(f"{select}{matches(column, _any_of(unseen), parameters)} LIMIT 200", parameters)
-        pairs = [pair for record in records for pair in among(record["folded"])]
-        yield from pairs
-        seen = unseen.intersection(stem for stem, _ in pairs)
-        if len(records) < 200 or not seen:
+        sql = f"{_select(table, columns)} AND {any_passes(columns, parameters.add(pattern, 'text'))}"
+        if 0 < table.estimated_rows <= _SMALL_TABLE:
+            self._batch.add(sql, parameters, locks_of([table]), partial(self._take, typos, table, columns))
+        else:
+            for records in self._context.server.chunks(sql, parameters):
+                self._take(typos, table, columns, records)
+
+    def _take(self, typos: list[_Typo], table: Table, columns: list[Column], records: Records) -> None:
+        for place, column in enumerate(columns):
+            for stored in {record["texts"][place] for record in records} - {None, ""}:
+                self._context.clock.check()
+                self._see(typos, table, column, column.fold(stored))
+
+    def _see(self, typos: list[_Typo], table: Table, column: Column, folded: str) -> None:
+        words = text.words(folded)
+        for typo in typos:
+            if typo.scope is None or column in typo.scope:
+                self._seen.setdefault((typo, table, column.stemmer), set()).update(words)
+
+
+class _OneEdit(_Hunt):
+    """Asks an index for many variants at once, and for each apart only where that finds rows."""
+
+    def _ask(self, layout: Layout) -> None:
+        self._see_labels(layout)
+        for table, columns in _by_table(layout.scanned).items():
+            starts = {start for typo in self._typos for own in columns for start in typo.starts(own.stemmer)}
+            # Most edits spare the first three letters or the three from the third on, which keeps the sieve small.
+            heads, middles = tuple(own.typed[:3] for own in self._typos), [own.typed[2:5] for own in self._typos]
+            others = [start for start in starts if not (start.startswith(heads) or any(map(start.count, middles)))]
+            self._scan(self._typos, table, columns, sieve([*heads, *others], middles))
+        for group in [*layout.groups, *(IndexGroup([member]) for member in layout.large if member.texts)]:
+            asked = []
+            for typo in self._typos:
+                lookups = [in_any_column(word_lookup(group.version, stem)) for stem in typo.stems(group.stemmer)]
+                step = _WORDS_PER_TSQUERY
+                asked += [(typo, lookups[start : start + step]) for start in range(0, len(lookups), step)]
+            if asked:
+                group.ask(self._batch, [any_of(lookups) for _, lookups in asked], partial(self._read, asked))
+
+    def _read(self, asked: list[tuple[_Typo, list[str]]], place: int, member: IndexedColumns, count: int) -> None:
+        typo, lookups = asked[place]
+        columns = [column for column in member.texts if typo.scope is None or column in typo.scope]
+        if not columns:
             return
-        unseen -= seen
+        parameters = Parameters()
+        is_few = count <= _ROWS_PER_VARIANT
+        parameters.add([any_of(lookups)] if is_few else lookups, "tsquery[]")
+        # The rows of a variant may have it in other columns than these.
+        most = _ROWS_PER_VARIANT if len(columns) == member.index.text_columns else _MOST_ROWS_WITH_HEAD
+        rows = f"{_select(member.table, columns)} AND {member.index.matches_sql('asked.query')} LIMIT {most}"
+        sql = f"SELECT found.texts FROM unnest($2) AS asked (query), LATERAL ({rows}) AS found"
+        self._batch.add(sql, parameters, member.locks, partial(self._take, [typo], member.table, columns))
+
+    def _judge(self) -> None:
+        merged: dict[tuple[_Typo, str], set[str]] = {}
+        for (typo, _, stemmer), words in self._seen.items():
+            merged.setdefault((typo, stemmer), set()).update(words)
+        for (typo, stemmer), words in merged.items():
+            typo.see(stemmer, words)
 
 
-def _any_of(stems: set[str]) -> str:
-    """A balanced tree, because the server walks a tsquery by recursion."""
-    operands = [lexeme(stem) for stem in sorted(stems)]
-    while len(operands) > 1:
-        operands = [f"({' | '.join(operands[start : start + 4])})" for start in range(0, len(operands), 4)]
-    return operands[0]
+class _TwoEdits(_Hunt):
+    """Reads the rows that have a long stretch of the word."""
+
+    def _ask(self, layout: Layout) -> None:
+        self._see_labels(layout)
+        words = [typo.typed for typo in self._typos]
+        heads = [word[:_SPARED] for word in words]
+        anywhere = sieve([word[:4] for word in words], [word[-4:] for word in words])
+        members = [*(member for group in layout.groups for member in group.members), *layout.large]
+        indexed = [(member.table, column) for member in members if _is_small(member.table) for column in member.texts]
+        for table, columns in _by_table([*layout.scanned, *indexed]).items():
+            self._scan(self._typos, table, columns, anywhere if _is_small(table) else sieve(heads))
+        for member in members:
+            if member.texts and not _is_small(member.table):
+                parameters = Parameters()
+                lookup = any_of(prefix_lookup(member.index.version, head) for head in heads)
+                sql = f"{_select(member.table, member.texts)} AND {member.index.matches(lookup, parameters)}"
+                take = partial(self._take, self._typos, member.table, member.texts)
+                self._batch.add(f"{sql} LIMIT {_MOST_ROWS_WITH_HEAD}", parameters, member.locks, take)
+
+    def _judge(self) -> None:
+        for (typo, table, _), words in self._seen.items():
+            typed = typo.typed
+            if _is_small(table):
+                typo.see_further({word for word in words if word[:4] == typed[:4] or word[-4:] == typed[-4:]}, "")
+            else:
+                typo.see_further(words, typed[:_SPARED])
+
+
+def _is_small(table: Table) -> bool:
+    return table.estimated_rows <= _SMALL_TABLE
+
+
+def _by_table(pairs: list[tuple[Table, Column]]) -> dict[Table, list[Column]]:
+    by_table: dict[Table, list[Column]] = {}
+    for table, column in pairs:
+        by_table.setdefault(table, []).append(column)
+    return by_table
+
+
+def _select(table: Table, columns: list[Column]) -> str:
+    texts = ", ".join(f'{column.stored} COLLATE "C"' for column in columns)
+    return f"SELECT ARRAY[{texts}] AS texts FROM {table.source} AS t WHERE {IN_TIME}"

@@ -12,6 +12,8 @@ from ..text import words as text
 from .locations import NameOrValue, TextLocation
 
 _MOST_REMEMBERED = 2000
+# Beyond this many characters, only the words around those that are sought are split.
+_LONG_TEXT = 120
 
 
 class Hits:
@@ -30,10 +32,10 @@ class Field:
 
     __slots__ = ("bytes", "characters", "column", "hits", "in_order", "likeness", "termset")
 
-    def __init__(self, column: Column, folded: str, size: int, hits: Hits) -> None:
+    def __init__(self, column: Column, stored: str, folded: str, hits: Hits) -> None:
         self.column = column
-        self.bytes = size
-        self.characters = 0  # set for the rankings that need it
+        self.characters = len(stored)
+        self.bytes = size = self.characters if stored.isascii() else len(stored.encode())
         self.hits = hits.found
         self.termset = hits.termset
         place = -1
@@ -52,22 +54,27 @@ class Matcher:
         self.column = column
         self._locations = locations
         patterns = [pattern for location in locations for pattern in location.patterns]
-        self._starts = tuple({start for pattern in patterns for start in pattern.all_starts()})
-        self._has_phrase = any(pattern.phrase for pattern in patterns)
+        self._starts = tuple({start for pattern in patterns for start in pattern.all_starts})
+        self._needles = tuple(set(map(text.needle_of, self._starts)))
+        self._reads_text = any(pattern.reads_text for pattern in patterns)
+        # A number may have zeros before it, and the end of a code anything.
+        self._anywhere = any(pattern.inside for pattern in patterns) or any(map(str.isdigit, self._starts))
         self._remembered: dict[tuple[str, ...], Hits] = {}
 
-    def field(self, folded: str, size: int) -> Field | None:
-        starts = self._starts
-        near = [word for word in text.words(folded) if word.startswith(starts)]
-        if not near:
+    def field(self, stored: str) -> Field | None:
+        starts, folded = self._starts, self.column.fold(stored)
+        words = text.words_near(folded, self._needles) if len(folded) > _LONG_TEXT else text.words(folded)
+        if self._anywhere:
+            near = [word for word in words if any(start in word for start in starts)]
+        elif not (near := [word for word in words if word.startswith(starts)]):
             return None
         key = tuple(near)
         hits = self._remembered.get(key)
         if hits is None:
             hits = self._find(folded, near)
-            if not self._has_phrase and len(near) < 10 and len(self._remembered) < _MOST_REMEMBERED:
+            if not self._reads_text and len(near) < 10 and len(self._remembered) < _MOST_REMEMBERED:
                 self._remembered[key] = hits
-        return Field(self.column, folded, size, hits) if hits.termset else None
+        return Field(self.column, stored, folded, hits) if hits.termset else None
 
     def _find(self, folded: str, words: list[str]) -> Hits:
         hits = []

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...base.database import Records
+from ...text.folding import LONGEST_TEXT
 from ...text.lexicon import Lexicon
-from ...text.words import LONGEST_TEXT, words
+from ...text.words import words
 
 
 class RowText:

@@ -1,0 +1,138 @@
+"""How the columns of a search's tables are asked: which index serves which, and which indexes share a statement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..base.database import Records
+from ..base.quoting import Parameters
+from ..base.server import IN_TIME
+from ..catalog.column import Column
+from ..catalog.context import Context
+from ..catalog.index import WordIndex
+from ..catalog.model import Table
+from ..text.sieve import passes
+from .batch import Batch, locks_of
+from .locations import RARE
+
+# Enough to spread the cost of a statement, few enough to plan between two looks at the clock.
+COUNTS_PER_STATEMENT = 40
+# Up to here, finding a common word twice costs less than asking for each column apart.
+SMALL_TABLE = 20_000
+
+
+class IndexedColumns:
+    """The columns of a table that one index serves."""
+
+    def __init__(self, table: Table, index: WordIndex, columns: list[Column]) -> None:
+        self.table = table
+        self.index = index
+        self.texts = [column for column in columns if column.kind == "text"]
+        self.values = [column for column in columns if column.kind not in ("text", "enum")]
+        self.locks = locks_of([table])
+
+    def count_sql(self, sieved: bool = False) -> str:
+        """Counts the rows for `asked.query`. If `sieved`, their column at `asked.place` must pass `asked.sieve`."""
+        condition = self.index.matches_sql("asked.query")
+        if sieved:
+            texts = " ".join(f'WHEN {self.index.place(own.name)} THEN {own.text} COLLATE "C"' for own in self.texts)
+            chosen = f"SELECT CASE asked.place {texts} END AS text OFFSET 0"
+            condition += f" AND {IN_TIME} AND (SELECT {passes('chosen.text', 'asked.sieve')} FROM ({chosen}) AS chosen)"
+        return count_sql(self.table, condition)
+
+
+class IndexGroup:
+    """Indexes of one format and language, and a statement that counts any tsqueries in them all."""
+
+    def __init__(self, members: list[IndexedColumns]) -> None:
+        self.members = members
+        self.version, self.stemmer = members[0].index.version, members[0].index.stemmer
+        counts = ", ".join(member.count_sql() for member in members)
+        self._sql = f"SELECT ARRAY[{counts}] AS counts FROM unnest($2) AS asked (query) WHERE {IN_TIME}"
+        self._locks = locks_of({member.table for member in members})
+
+    def ask(self, batch: Batch, queries: list[str], found: Callable[[int, IndexedColumns, int], None]) -> None:
+        """`found` gets the place of a query, an index that has rows for it, and their count."""
+
+        def take(records: Records) -> None:
+            for place, record in enumerate(records):
+                for member, count in zip(self.members, record["counts"]):
+                    if count:
+                        found(place, member, count)
+
+        parameters = Parameters()
+        parameters.add(queries, "tsquery[]")
+        batch.add(self._sql, parameters, self._locks, take)
+
+
+class Layout:
+    """That of some tables which are not empty."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self.tables = tables
+        self.enums: list[tuple[Table, Column]] = []
+        self.scanned: list[tuple[Table, Column]] = []
+        self.unindexed_values: list[tuple[Table, list[Column]]] = []  # which may have a B-tree
+        self.large: list[IndexedColumns] = []
+        self.stemmers = {column.stemmer for table in tables for column in table.texts}
+        small: dict[tuple[int, str], list[IndexedColumns]] = {}
+        for table in tables:
+            for member in self._sort_columns(table):
+                if member.index.version > 1 and (table.estimated_rows > SMALL_TABLE or table.partitions):
+                    self.large.append(member)
+                else:
+                    small.setdefault((member.index.version, member.index.stemmer), []).append(member)
+        self.groups = [
+            IndexGroup(members[start : start + COUNTS_PER_STATEMENT])
+            for members in small.values()
+            for start in range(0, len(members), COUNTS_PER_STATEMENT)
+        ]
+
+    def _sort_columns(self, table: Table) -> Iterator[IndexedColumns]:
+        by_index: dict[WordIndex, list[Column]] = {}
+        values = []
+        for column in table.columns.values():
+            if column.kind == "enum":
+                self.enums.append((table, column))
+            elif column.index:
+                by_index.setdefault(column.index, []).append(column)
+            elif column.kind == "text":
+                self.scanned.append((table, column))
+            elif column.kind:
+                values.append(column)
+        if values:
+            self.unindexed_values.append((table, values))
+        return (IndexedColumns(table, index, columns) for index, columns in by_index.items())
+
+
+class _Layouts:
+    """Those of a search's tables: the ones that the planner knows to have rows, and the last ones found to."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self.doubtful = [table for table in tables if table.estimated_rows <= 0 and table.kind in "rm"]
+        doubtful = set(self.doubtful)
+        self.filled = Layout([table for table in tables if table not in doubtful])
+        self.others = Layout([])
+
+
+def for_filled_tables(context: Context, batch: Batch, ask: Callable[[Layout], None]) -> None:
+    """Call `ask` now, and again from the batch if some tables that seemed empty are not."""
+    whole = context.tables is context.catalog.tables
+    layouts = context.catalog.memo.once(_Layouts, context.tables) if whole else _Layouts(context.tables)
+
+    def take(records: Records) -> None:
+        tables = [layouts.doubtful[record["place"] - 1] for record in records]
+        if tables != layouts.others.tables:
+            layouts.others = Layout(tables)
+        ask(layouts.others)
+
+    if layouts.doubtful:
+        parameters = Parameters()
+        oids = parameters.add([table.oid for table in layouts.doubtful], "oid[]")
+        sql = f"SELECT place FROM unnest({oids}) WITH ORDINALITY AS t (oid, place) WHERE pg_relation_size(oid) > 0"
+        batch.add(sql, parameters, 1, take)
+    ask(layouts.filled)
+
+
+def count_sql(table: Table, condition: str) -> str:
+    return f"(SELECT count(*) FROM (SELECT FROM {table.source} AS t WHERE {condition} LIMIT {RARE + 1}) AS s)"
