@@ -257,6 +257,15 @@ def test_secrets_never_enter(db):
     assert not any(secret in stored for secret in ("zorb", "quax", "blick", "987654", "password", "diary"))
 
 
+def test_markup_and_the_secrets_of_a_document_never_enter(db):
+    db.execute(
+        """CREATE TABLE site (page text, config json);
+           INSERT INTO site VALUES ('<p class="glork">ada</p>', '{"smtp": {"host": "oslo", "password": "quaxword"}}')"""
+    )
+    summarize(db)
+    assert vocabulary(db) == {"ada", "oslo"}
+
+
 def test_a_huge_summary_is_refused_with_its_cure_unless_forced(db):
     db.execute(MUSIC + "INSERT INTO song VALUES (8, 'Wish', 6)")
     set_limit(db, "summarize", "MOST_ROWS", 5)

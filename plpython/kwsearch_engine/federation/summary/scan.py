@@ -27,10 +27,7 @@ class Scan:
         selects = " UNION ALL ".join(map(_select, catalog.tables)) or _NO_ROWS
         read = f"({selects} OFFSET 0) AS own (relation, steps, joins, texts, keys)"
         self.rows = f"(SELECT int8send({_HASH}) AS digest, * FROM {read}) AS scanned"
-        self.stemmers = [
-            [column.stemmer for column in table.texts] + ["pg_catalog.simple"] * len(_years(table))
-            for table in catalog.tables
-        ]
+        self.columns = [[*table.texts, *_years(table)] for table in catalog.tables]
         self.outline = describe(catalog)
         self.signature = sha224((self.rows + self.outline + _FORMAT).encode()).hexdigest()
 
@@ -54,7 +51,7 @@ def fingerprint(server: Server, rows: str) -> tuple[int, str]:
 
 
 def _select(table: Table) -> str:
-    texts = [column.text for column in table.texts]
+    texts = [column.stored for column in table.texts]
     texts += [f"trim_scale({year.sql}::numeric)::text" for year in _years(table)]
     keys = [
         f"'{KEY_MARK}' || replace({column.sql}::text, '-', '')"

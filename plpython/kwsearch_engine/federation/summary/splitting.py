@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...base.database import Records
-from ...text.folding import LONGEST_TEXT
+from ...catalog.column import Column
 from ...text.lexicon import Lexicon
 from ...text.words import words
+
+# A word or a stem, and its term. A stop word or a key has an empty one.
+Form = tuple[str, str]
 
 
 class RowText:
@@ -15,40 +18,39 @@ class RowText:
 
     __slots__ = ("forms", "id", "table", "terms")
 
-    def __init__(self, id: int, table: int) -> None:
+    def __init__(self, id: int, table: int, terms: dict[str, int], forms: tuple[Form, ...]) -> None:
         self.id = id
         self.table = table
-        self.terms: dict[str, int] = {}  # stems, and how often each occurs
-        self.forms: set[tuple[str, str]] = set()  # words and stems, each with its term; a stop word or a key has none
+        self.terms = terms  # stems, and how often each occurs
+        self.forms = forms
 
 
-def split_rows(chunks: Iterable[Records], stemmers: list[list[str]], lexicon: Lexicon) -> Iterator[RowText]:
-    """`stemmers` has one for each text of each table."""
+def split_rows(chunks: Iterable[Records], columns: list[list[Column]], lexicon: Lexicon) -> Iterator[RowText]:
+    """`columns` has one for each text of each table."""
+    # Rows share these, which saves most of their memory.
+    known: dict[Form, Form] = {}
     for records in chunks:
-        rows, fields = [], []
-        for record in records:
-            row = RowText(record["id"], record["relation"])
-            row.forms.update((key, "") for key in record["keys"] if key)
-            rows.append(row)
-            fields += [(row, stemmer, text) for stemmer, text in zip(stemmers[row.table], record["texts"]) if text]
-        split = _split({text for _, _, text in fields}, lexicon)
-        wanted: dict[str, set[str]] = {}
-        for _, stemmer, text in fields:
-            wanted.setdefault(stemmer, set()).update(split[text])
-        stems = {stemmer: lexicon.stems(stemmer, own) for stemmer, own in wanted.items()}
-        for row, stemmer, text in fields:
-            for word in split[text]:
-                term = stems[stemmer][word]
-                row.forms.add((word, term))
-                if term:
-                    row.forms.add((term, term))
-                    row.terms[term] = row.terms.get(term, 0) + 1
-        yield from rows
+        fields = [[own for own in zip(columns[record["relation"]], record["texts"]) if own[1]] for record in records]
+        split = _split({field for own in fields for field in own}, lexicon)
+        for record, own in zip(records, fields):
+            terms: dict[str, int] = {}
+            forms = {(key, "") for key in record["keys"] if key}
+            for field in own:
+                for form in split[field]:
+                    forms.add(form := known.setdefault(form, form))
+                    if term := form[1]:
+                        terms[term] = terms.get(term, 0) + 1
+            forms.update(known.setdefault((term, term), (term, term)) for term in terms)
+            yield RowText(record["id"], record["relation"], terms, tuple(forms))
 
 
-def _split(texts: set[str], lexicon: Lexicon) -> dict[str, list[str]]:
-    split: dict[str, list[str]] = {}
-    # Only the texts beyond ASCII need the server to fold them.
-    for alike in ([text for text in texts if text.isascii()], [text for text in texts if not text.isascii()]):
-        split.update(zip(alike, (words(folded[:LONGEST_TEXT]) for folded in lexicon.fold(alike))))
+def _split(fields: set[tuple[Column, str]], lexicon: Lexicon) -> dict[tuple[Column, str], list[Form]]:
+    by_stemmer: dict[str, dict[tuple[Column, str], list[str]]] = {}
+    for column, text in fields:
+        stemmer = "pg_catalog.simple" if column.kind == "year" else column.stemmer
+        by_stemmer.setdefault(stemmer, {})[column, text] = words(column.fold(text))
+    split = {}
+    for stemmer, found in by_stemmer.items():
+        stems = lexicon.stems(stemmer, set().union(*found.values()))
+        split.update({field: [(word, stems[word]) for word in own] for field, own in found.items()})
     return split

@@ -80,7 +80,7 @@ def summarize(server: Server, arguments: Json) -> str:
             server.run_once(f"DELETE FROM _kwsearch.summary_{part}")
         changes.compare()
         old = {"versions": [], "connections": [0] * (max_distance + 1)}
-    more = update_graph(server, changes, scan.stemmers, max_distance, len(old["versions"]) + 1, Clock(server, 0).check)
+    more = update_graph(server, changes, scan.columns, max_distance, len(old["versions"]) + 1, Clock(server, 0).check)
     changes.drop()
     new |= {
         "versions": old["versions"],

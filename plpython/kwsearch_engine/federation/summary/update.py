@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection
 
 from ...base.server import Server
 from ...base.types import Json
+from ...catalog.column import Column
 from ...text.lexicon import Lexicon
 from .arrays import array_text, run_on_rows, run_on_values
 from .changes import NEW, Changes
@@ -85,17 +86,17 @@ class Neighbourhood:
 def update_graph(
     server: Server,
     changes: Changes,
-    stemmers: list[list[str]],
+    columns: list[list[Column]],
     max_distance: int,
     revision: int,
     check: Callable[[], None],
 ) -> list[int]:
     """Returns how many more paths join two rows with words, by distance."""
     lexicon = Lexicon(server)
-    split = compound_nodes(server, split_rows(changes.coming_texts(), stemmers, lexicon)) if revision > 1 else set()
+    split = compound_nodes(server, split_rows(changes.coming_texts(), columns, lexicon)) if revision > 1 else set()
     changes.renew_holders(split)
     gone = changes.going()
-    texts = list(split_rows(changes.come(), stemmers, lexicon))
+    texts = list(split_rows(changes.come(), columns, lexicon))
     vocabulary = Vocabulary(server, texts, split)
     going, coming, words = {}, {}, {}
     for record in gone:

@@ -9,7 +9,7 @@ from ...base.server import Server
 from .arrays import run_on_rows, run_on_values
 from .layout import NO_NODE
 from .rows import GRID, Row
-from .splitting import RowText
+from .splitting import Form, RowText
 
 _NODES = "SELECT name, id FROM _kwsearch.summary_node WHERE name = ANY ($2)"
 _COMPOUND = """
@@ -40,6 +40,7 @@ class Vocabulary:
 
     def __init__(self, server: Server, texts: list[RowText], split: set[int]) -> None:
         self._server = server
+        self._words: dict[Form, tuple[str, int]] = {}
         self._uses: Counter[tuple[str, int]] = Counter()
         self._holders: Counter[int] = Counter()
         self._shares: Counter[int] = Counter()
@@ -60,7 +61,9 @@ class Vocabulary:
     def read(self, text: RowText) -> tuple[Row, Words]:
         size = sum(text.terms.values())
         shares = {self._nodes[term]: round(times * GRID / size) or 1 for term, times in text.terms.items()}
-        return Row(text.table, sorted(shares.items())), [(word, self._nodes[term]) for word, term in text.forms]
+        known = self._words
+        words = [known.get(form) or known.setdefault(form, (form[0], self._nodes[form[1]])) for form in text.forms]
+        return Row(text.table, sorted(shares.items())), words
 
     def count(self, row: Row, words: Words, sign: int) -> None:
         for word in words:
