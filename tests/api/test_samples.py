@@ -2,8 +2,8 @@
 
 import pytest
 
-from bench.relevance import OWN_CASES, judge
-from fixtures import SHARED
+from bench.relevance import cases_in, judge
+from fixtures import ROOT, SHARED
 from fixtures.searching import search
 
 # Sardegna is a province and an island, and nothing in the data says which is meant.
@@ -13,8 +13,8 @@ MISSES = {"mondial": ["Sardegna"]}
 @pytest.mark.parametrize("name", ["mondial", "chinook", "dblp_large", "pagila"])
 def test_the_judged_answer_comes_first(sample, name):
     db = sample(name)
-    cases = OWN_CASES if name == "pagila" else SHARED / "cases" / "relevance" / f"{name}.toml"
-    assert [query for query, hits, _, _ in judge(db, cases) if hits[:1] != [True]] == MISSES.get(name, [])
+    path = (ROOT / "bench" if name == "pagila" else SHARED / "cases" / "relevance") / f"{name}.toml"
+    assert [case.query for case in cases_in(path) if judge(db, case).rank != 1] == MISSES.get(name, [])
 
 
 def test_two_authors_give_their_three_papers_without_a_scan(sample):

@@ -20,10 +20,11 @@ from ..forms.value import check_form, join_form, missing_table, read_join, rest_
 from ..results.answers import answer_objects
 from ..results.messages import report
 from ..results.page import Page
-from ..search.execution import Confinement, Outcome, execute
+from ..search.execution import Confinement, Outcome
 from ..search.preparation import Prepared, prepare
 from ..search.request import Request, at_least
 from ..search.scope import open_context
+from ..search.stages import search
 from .search import run_search
 
 _FORMS_WITH_ANSWERS = 10
@@ -85,7 +86,7 @@ def run_form(server: Server, arguments: Json) -> str:
         raise BadArgument("the form that stands for the rest has no fields", "Add words to the query and search again.")
     else:
         confinement = Confinement(may_lack=may_lack)
-    outcome = execute(prepare(context, request), confinement)
+    outcome = search(context, request, confinement)
     report(outcome)
     return f"[{','.join(answer_objects(Page(outcome)))}]"
 

@@ -11,8 +11,7 @@ from ..results.answers import answer_objects
 from ..results.messages import report
 from ..results.page import Page
 from ..search import stages
-from ..search.execution import Confinement, Outcome, execute
-from ..search.preparation import prepare
+from ..search.execution import Confinement, Outcome
 from ..search.request import Request
 from ..search.scope import named_tables, open_context
 
@@ -21,7 +20,7 @@ _FIND_CUTOFF = 0.01
 
 
 def run_search(server: Server, request: Request) -> Outcome:
-    outcome = stages.search(server, request)
+    outcome = stages.search(open_context(server, request), request)
     report(outcome)
     return outcome
 
@@ -33,13 +32,14 @@ def search(server: Server, arguments: Json) -> str:
 def search_rows(server: Server, arguments: Json) -> str:
     from ..results.flat import flat_rows
 
-    return json.dumps(flat_rows(Page(run_search(server, Request(arguments, snippets=True)))))
+    return json.dumps(flat_rows(Page(run_search(server, Request(arguments)))))
 
 
 def explain(server: Server, arguments: Json) -> str:
     from ..results.explain import explanation
 
-    return json.dumps(explanation(stages.search(server, Request(arguments))))
+    request = Request(arguments)
+    return json.dumps(explanation(stages.search(open_context(server, request), request)))
 
 
 def find(server: Server, arguments: Json) -> str:
@@ -48,16 +48,18 @@ def find(server: Server, arguments: Json) -> str:
     request, oid = Request(arguments), int(arguments["target"] or 0)
     if not oid:
         raise BadArgument("the first argument of kw_find is not a row of a table", "Write it like NULL::paper.")
+    if "snippet" in request.given_options:
+        raise BadArgument('option "snippet" has no effect here', "kw_search and kw_search_rows make snippets.")
     if request.options["ranking"] == "default" and request.given_options.get("cutoff") is None:
         request.options["cutoff"] = _FIND_CUTOFF
     context = open_context(server, request, also=oid)
     targets = named_tables(server, context.catalog, [oid])
     if not targets or (context.schemas is not None and targets[0].schema not in context.schemas):
         return json.dumps({"statement": None})
-    found = execute(prepare(context, request, targets[0]), Confinement(targets[0]))
+    found = stages.search(context, request, Confinement(targets[0]))
     report(found)
     rows = [row for _, row in found.ranked[request.skip :]]
-    return json.dumps({"statement": typed_rows_statement(targets[0], rows) if rows else None})
+    return json.dumps({"statement": typed_rows_statement(targets[0], rows, server) if rows else None})
 
 
 COMMANDS = (search, search_rows, explain, find)

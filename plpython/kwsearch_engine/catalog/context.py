@@ -35,7 +35,14 @@ class Context:
     def may_hold(self, table: Table) -> bool:
         return self.tables is self.catalog.tables or table in self.tables
 
+    @property
+    def empty(self) -> frozenset[Table]:
+        """The tables that certainly have no row."""
+        return self.statistics.empty(self.server, self.catalog.tables)
+
     def rows(self, table: Table) -> float:
+        if table.estimated_rows <= 0 and table in self.empty:
+            return 1.0
         return self.statistics.rows(self.server, table)
 
     def fan_in(self, step: Step) -> float:

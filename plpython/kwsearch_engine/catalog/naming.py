@@ -5,7 +5,11 @@ from __future__ import annotations
 from .column import Column
 from .model import Table
 
-_PERSON_NAMES = ("firstname", "givenname", "forename", "middlename", "lastname", "familyname", "surname")
+_GIVEN_NAMES = ("firstname", "fname", "givenname", "forename", "prenom", "vorname", "middlename")
+_PERSON_NAMES = (*_GIVEN_NAMES, "lastname", "lname", "familyname", "surname", "nachname")
+_NAMES = ("name", "fullname", "displayname", "shortname", "nom", "nombre", "nome", "naam")
+_TITLES = ("title", "subject", "label", "headline", "caption", "titre", "titel", "titulo", "libelle", "bezeichnung")
+_CODES = ("ref", "reference", "number", "no", "num", "code", "sku", "model", "login", "email")
 _IRREGULAR = {
     "people": "person",
     "children": "child",
@@ -32,6 +36,16 @@ def name_parts(name: str) -> list[str]:
     return "".join(spaced).lower().split()
 
 
+def core_parts(name: str) -> list[str]:
+    """Its words without the letters that mark a module or a type, as in p_first_name_c."""
+    parts = name_parts(name)
+    if len(parts) > 1 and len(parts[0]) <= 2 and parts[0] != "is":
+        del parts[0]
+    if len(parts) > 1 and len(parts[-1]) == 1 and parts[-1].isalpha():
+        del parts[-1]
+    return parts
+
+
 def singulars(word: str) -> set[str]:
     """The word, and whatever it may be the English plural of. Two names match when these meet."""
     forms = {word, _IRREGULAR.get(word, word)}
@@ -56,24 +70,35 @@ def is_year(column: Column) -> bool:
 
 def label_columns(table: Table) -> list[Column]:
     """The columns that say what a row is called: those of the best kind that the table has."""
-    own = singulars("".join(name_parts(table.name)))
-    kinds: dict[int, list[Column]] = {}
+    own = "".join(name_parts(table.name))
+    kinds: dict[int, list[tuple[str, Column]]] = {}
     for column in table.texts:
-        name = "".join(name_parts(column.name))
-        if name in ("name", "fullname", "displayname") or (name.endswith("name") and name[:-4] in own):
-            kind = 0
-        elif name in _PERSON_NAMES:
-            kind = 1
-        elif name in ("title", "subject", "label", "headline", "caption") or name in own:
-            kind = 2
-        elif name.endswith(("name", "title")):
-            kind = 3
-        else:
-            continue
-        kinds.setdefault(kind, []).append(column)
+        name = "".join(core_parts(column.name))
+        if (kind := _label_kind(name, singulars(own))) is not None:
+            kinds.setdefault(kind, []).append((name, column))
     if not kinds:
         return []
-    best = min(kinds)
-    if best == 1:
-        return sorted(kinds[best], key=lambda column: _PERSON_NAMES.index("".join(name_parts(column.name))))
-    return kinds[best][:1]
+    best = kinds[min(kinds)]
+    if min(kinds) != 1:
+        return [best[0][1]]
+    return [column for part in _PERSON_NAMES for name, column in best if name.endswith(part)][:3]
+
+
+def _label_kind(name: str, table_names: set[str]) -> int | None:
+    """The lower the better. A column's name may start with its table's, as customer_name does."""
+
+    def is_one_of(kinds: tuple[str, ...]) -> bool:
+        if not name.endswith(kinds):
+            return False
+        heads = [name.removesuffix(kind) for kind in kinds if name.endswith(kind)]
+        return any(not head or (len(head) > 2 and head in table) for head in heads for table in table_names)
+
+    if is_one_of(_PERSON_NAMES):
+        return 1
+    if is_one_of(_NAMES):
+        return 0
+    if is_one_of(_TITLES) or name in table_names:
+        return 2
+    if name.endswith(("name", "title", "shortdesc")):
+        return 3
+    return 4 if is_one_of(_CODES) else None

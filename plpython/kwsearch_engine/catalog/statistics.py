@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 from ..base.memo import Memo
 from ..base.quoting import Parameters
 from ..base.server import Server
@@ -18,9 +20,21 @@ class Statistics:
 
     def __init__(self) -> None:
         self._counts: dict[Table, float] = {}
+        self._empty: frozenset[Table] | None = None
         self.counted = False  # so it is stale after a write
         self.private = False  # so it is good for one call only
         self.memo = Memo()  # whatever follows from these counts
+
+    def empty(self, server: Server, tables: list[Table]) -> frozenset[Table]:
+        """Those of the catalog's tables that certainly have no row. One statement tells, and it reads none of them."""
+        if self._empty is None:
+            unknown = list(filter(_may_be_empty, tables))
+            self.counted |= bool(unknown)
+            parameters = Parameters()
+            oids = parameters.add([table.oid for table in unknown], "oid[]")
+            sql = f"SELECT ARRAY(SELECT pg_relation_size(oid) = 0 FROM unnest({oids}) AS oid) AS empty"
+            self._empty = frozenset(compress(unknown, server.run(sql, parameters)[0]["empty"] if unknown else ()))
+        return self._empty
 
     def rows(self, server: Server, table: Table) -> float:
         if table.kind in "vf":
@@ -47,3 +61,7 @@ class Statistics:
         most = _MOST_COUNTED_ON_EVERY_CALL if table.row_security else _MOST_COUNTED
         rows: int = server.run(f"SELECT count(*) AS n FROM (SELECT FROM {table.source} LIMIT {most}) AS t")[0]["n"]
         return max(1.0, rows)
+
+
+def _may_be_empty(table: Table) -> bool:
+    return table.kind == "r" and table.estimated_rows <= 0 and not table.row_security

@@ -34,6 +34,7 @@ class Job:
         self.probed = 0
         self.log: list[CandidateNetwork] = []  # the first networks that were made
         self.note = ""  # from the executor, for kw_explain
+        self._scorers: dict[CandidateNetwork, Scorer] = {}
 
     def advance(self, pruning: Pruning = NO_PRUNING) -> list[CandidateNetwork]:
         earlier, self.lost_networks = self.lost_networks, True
@@ -47,6 +48,8 @@ class Job:
         if self.goal.target:
             networks = [network for network in networks if self.goal.leads_directly(network.shape)]
         self.made += len(networks)
+        if self.goal.telling:
+            networks = [network for network in networks if not self.scorer(network).says_nothing()]
         self.unfinished.update(dict.fromkeys(networks))
         if len(self.log) < _MOST_LOGGED:
             self.log += networks
@@ -59,12 +62,16 @@ class Job:
 
     def scorer(self, network: CandidateNetwork) -> Scorer:
         self.check()
-        return self.prober.scorer(network)
+        if network not in self._scorers:
+            self._scorers[network] = self.prober.scorer(network)
+        return self._scorers[network]
 
     def probe(
         self, network: CandidateNetwork, scorer: Scorer, chosen: Mapping[int, list[Row]], top: TopK | None = None
     ) -> None:
         self.check()
+        if self.goal.telling and not scorer.may_be_worth_it():
+            return
         self.probed += not network.probes
         self.prober.probe(network, scorer, chosen, self.goal, self.top if top is None else top)
 
@@ -76,11 +83,12 @@ class Job:
 
     def own_top(self) -> TopK:
         """For an executor that finds the top k of each network apart, and merges them."""
-        return TopK(self.top.k, self.prober.ranking, target=self.top.target)
+        return TopK(self.top.k, self.prober.ranking, 0.0, self.top.target, self.top.usual_size)
 
     def merge(self, own: TopK) -> None:
-        for answer, _ in own.ranked():
+        for answer in own.candidates():
             self.top.offer(answer)
 
     def finish(self, network: CandidateNetwork) -> None:
         del self.unfinished[network]
+        self._scorers.pop(network, None)

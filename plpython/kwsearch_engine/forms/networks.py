@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..networks.covers import QueryMatch
 from ..networks.generator import Goal, TupleSetGraph
 from ..networks.match import MatchNetworks
-from ..networks.shape import Shape
+from ..networks.shape import CandidateNetwork, Shape
 
 
 class TemplateNetworks(MatchNetworks):
@@ -16,19 +16,16 @@ class TemplateNetworks(MatchNetworks):
     def __init__(self, template: Shape, graph: TupleSetGraph, goal: Goal) -> None:
         self._template = template
         usable = [held for held in graph.tuple_sets if held.table in template.tables]
-        super().__init__(TupleSetGraph(graph.schema, usable, graph.bounds, graph.check), goal)
+        super().__init__(TupleSetGraph(graph.schema, usable, graph.bounds, graph.context), goal)
 
     def _start(self, match: QueryMatch) -> None:
         size = self._template.size
-        if len(match.tuple_sets) >= len(self._template.leaves):
-            self._push(
-                self._match_bound(match, size, None),
-                size,
-                MatchNetworks._take,
-                match,
-                size,
-                self._placements(match, ()),
-            )
+        if len(match.tuple_sets) >= len(self._template.leaves) or match.lacking & self._goal.named:
+            bound = self._match_bound(match, size, None, self._template.tables)
+            self._push(bound, size, match.lacking, MatchNetworks._take, match, size, self._placements(match, ()))
+
+    def _name_ends(self, match: QueryMatch, network: CandidateNetwork) -> None:
+        """The template has all the rows that it is to have."""
 
     def _placements(self, match: QueryMatch, slots: tuple[int, ...]) -> Iterator[Shape]:
         template = self._template
@@ -37,5 +34,5 @@ class TemplateNetworks(MatchNetworks):
             for node, table in enumerate(template.tables):
                 if table is match.tuple_sets[len(slots)].table and node not in slots:
                     yield from self._placements(match, (*slots, node))
-        elif set(slots).issuperset(template.leaves):
+        elif set(slots).issuperset(template.leaves) or match.lacking & self._goal.named:
             yield template.with_slots(slots)

@@ -35,8 +35,12 @@ def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
         return scorer.bound(weight) if weight < INFINITY else INFINITY
 
     def add(network: CandidateNetwork) -> None:
-        rank, shape = bound(network), network.shape
-        if rank < INFINITY and job.top.admits(rank, shape.size):
+        rank, shape, scorer = bound(network), network.shape, job.scorer(network)
+        if (
+            rank < INFINITY
+            and job.top.admits(rank, shape.size, scorer.flaws)
+            and (not job.goal.telling or scorer.may_be_worth_it())
+        ):
             agenda.push(rank, network, network)
 
     for rank, network in agenda.best_first(add):
@@ -56,10 +60,10 @@ def unexplored_templates(outcome: Outcome) -> Iterator[Template]:
     """What the job that was cut left open. If it found no answer, then those of the larger sizes still to try."""
     job, planner = outcome.jobs[-1], Planner(outcome.prepared)
     yield from open_templates(job, check_rows=False)
-    if not len(job.top) and not job.goal.missing:
+    if not len(job.top) and not job.goal.missing.start:
         for sizes in planner.size_stages():
             if sizes.start >= job.goal.sizes.stop:
-                yield from open_templates(planner.job(0, sizes, planner.top(1)), check_rows=False)
+                yield from open_templates(planner.job(range(1), sizes, planner.top(1)), check_rows=False)
 
 
 def best_templates(prepared: Prepared, check_rows: bool) -> Iterator[Template]:
@@ -67,9 +71,10 @@ def best_templates(prepared: Prepared, check_rows: bool) -> Iterator[Template]:
     planner = Planner(prepared)
     stages = [(0, sizes) for sizes in planner.size_stages()]
     stages += [(missing, stages[0][1]) for missing in range(1, prepared.terms.bit_count())]
-    for missing, sizes in stages:
+    for missing, sizes in stages[:1] if prepared.query.priced else stages:
+        lacking = range(planner.most_missing + 1) if prepared.query.priced else range(missing, missing + 1)
         found = False
-        for template in open_templates(planner.job(missing, sizes, planner.top(1)), check_rows):
+        for template in open_templates(planner.job(lacking, sizes, planner.top(1)), check_rows):
             found = True
             yield template
         if found:

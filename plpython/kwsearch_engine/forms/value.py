@@ -37,6 +37,7 @@ def join_form(prepared: Prepared, network: CandidateNetwork) -> Json:
     options = {key: value for key, value in prepared.request.given_options.items() if key != "generator"}
     fields = [
         {"name": name, "type": field.column.type_name, "takes": field.takes}
+        | ({"choices": field.column.labels} if field.column.labels else {})
         for name, field in list_fields(shape).items()
     ]
     # Under auto, a form that was offered for all the words must not fall back on fewer.

@@ -60,10 +60,11 @@ class Covers:
         self._bound = graph.bounds.partial_bound
         self._check = graph.check
         self._goal = goal
-        wanted = goal.terms.bit_count() - goal.missing
-        usable = [held for held in graph.tuple_sets if held.termset.bit_count() <= wanted and held.bound() < INFINITY]
-        self._widest = max([held.termset.bit_count() for held in usable], default=1)
-        fewest = wanted - self._widest * (goal.sizes.stop - 2)
+        self._most_missing = goal.missing.stop - 1
+        most = goal.terms.bit_count() - goal.missing.start
+        usable = [held for held in graph.tuple_sets if held.termset.bit_count() <= most and held.bound() < INFINITY]
+        self._widest = max([1, *(held.termset.bit_count() for held in usable)])
+        fewest = (goal.terms & ~goal.named).bit_count() - self._most_missing - self._widest * (goal.sizes.stop - 2)
         self._usable = sorted((held for held in usable if held.termset.bit_count() >= fewest), key=TupleSet.bound)
         self._holders = {
             bit: [(place, held) for place, held in enumerate(self._usable) if held.termset & bit]
@@ -77,13 +78,17 @@ class Covers:
     def roots(self) -> Choices:
         goal = self._goal
         if goal.sizes.stop > 2:
-            yield OpenCover(-INFINITY, 1, Cover((), 0, 0, 0, ()), 0)
-            return
-        # One row: there is nothing to search for, however many words must be given up.
+            unheld = sum(bit for bit, own in self._holders.items() if not own)
+            yield from self._judge(Cover((), 0, 0, unheld, ()))
+        # One row: there is nothing to search for. Nor is there among rows that hold only names.
         for held in self._usable:
-            self._check()
-            if goal.accepts(held.termset):
-                yield QueryMatch(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
+            if goal.sizes.stop <= 2 or not held.termset:
+                self._check()
+                yield from self._judge(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
+
+    def missing(self, given_up: int) -> int:
+        """How many terms an answer certainly lacks, if its tuple-sets lack these."""
+        return (given_up & ~self._goal.named).bit_count()
 
     def branch(self, node: OpenCover) -> Choices:
         """Branch on the open term with the fewest tuple-sets: take one of those, or give the term up."""
@@ -101,26 +106,44 @@ class Covers:
                     Cover((*cover.chosen, held), cover.termset | termset, once, cover.given_up, barred)
                 )
         if start + _AT_A_TIME < len(holders):
-            weight = sum(held.bound() for held in cover.chosen) + self._costs[holders[start + _AT_A_TIME][0]]
-            size = len(cover.chosen) + 1
-            yield OpenCover(self._bound(weight, size, None, cover.given_up), size, cover, start + _AT_A_TIME)
-        if start == 0 and cover.given_up.bit_count() < self._goal.missing and not bit & self._goal.essential:
+            weight = self._costs[holders[start + _AT_A_TIME][0]]
+            bound = self._bound_with(cover, weight, 1, cover.given_up)
+            yield OpenCover(bound, len(cover.chosen) + 1, cover, start + _AT_A_TIME)
+        if start == 0:
             yield from self._judge(Cover(cover.chosen, cover.termset, cover.once, cover.given_up | bit, cover.barred))
 
     def _judge(self, cover: Cover) -> Choices:
         """The cover as a match if it is finished, under a bound if it is not, and nothing if it is a dead end."""
-        still_open = self._goal.terms & ~cover.termset & ~cover.given_up
-        to_give_up = self._goal.missing - cover.given_up.bit_count()
-        if still_open.bit_count() < to_give_up:
+        goal = self._goal
+        still_open = goal.terms & ~cover.termset & ~cover.given_up
+        spare = self._most_missing - self.missing(cover.given_up)
+        if (
+            spare < 0
+            or cover.given_up & goal.essential
+            or (cover.given_up | still_open).bit_count() < goal.missing.start
+        ):
             return
         if not still_open:
             if cover.chosen:
                 yield QueryMatch(cover)
             return
-        weight, size = sum(held.bound() for held in cover.chosen), len(cover.chosen)
-        costs = sorted(cost for bit, cost in self._cheapest.items() if bit & still_open)
-        if len(costs) > to_give_up:
-            weight += costs[-1 - to_give_up]
-            size += ceil((len(costs) - to_give_up) / self._widest)
-        if weight < INFINITY:
-            yield OpenCover(self._bound(weight, size, None, cover.given_up), size, cover, 0)
+        costs = sorted(cost for bit, cost in self._cheapest.items() if bit & still_open & ~goal.named)
+        weight, rows = (
+            (costs[-1 - spare], ceil((len(costs) - spare) / self._widest)) if len(costs) > spare else (0.0, 0)
+        )
+        bound = self._bound_with(cover, weight, rows, cover.given_up)
+        if not rows:
+            # The term that is hardest to hold needs either another row or to be given up.
+            bit = max((bit for bit in self._terms if bit & still_open), key=self._cheapest.__getitem__)
+            holding = self._bound_with(cover, self._cheapest[bit], 1, cover.given_up)
+            bound = max(bound, min(holding, self._bound_with(cover, 0.0, 0, cover.given_up | bit)))
+        yield OpenCover(bound, max(1, len(cover.chosen) + rows), cover, 0)
+
+    def _bound_with(self, cover: Cover, more_weight: float, more_rows: int, lacking: int) -> float:
+        weight = sum([held.bound() for held in cover.chosen]) + more_weight
+        size = max(1, len(cover.chosen) + more_rows)
+        return (
+            self._bound(weight, size, None, lacking, [held.table for held in cover.chosen])
+            if weight < INFINITY
+            else weight
+        )

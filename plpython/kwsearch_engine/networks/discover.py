@@ -29,7 +29,7 @@ def _expand(graph: TupleSetGraph, goal: Goal) -> Iterator[CandidateNetwork]:
         if not free_leaves and tree.size in goal.sizes:
             tuple_sets = tuple(non_free[tree.tables[node]] for node in tree.slots)
             termset = termset_of(tuple_sets)
-            if (goal.terms & ~termset).bit_count() <= goal.missing:
+            if (goal.terms & ~termset).bit_count() < goal.missing.stop:
                 yield CandidateNetwork(tree, tuple_sets, termset)
         if tree.size == max_size or len(tree.slots) == most_non_free:
             continue

@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ..base.types import Protocol
+from ..catalog.context import Context
 from ..catalog.model import Table
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from .paths import SchemaGraph
 from .shape import CandidateNetwork, Shape
 
+# What can keep an answer off the list: how many words it leaves out, and whether its rows meet at a lookup row.
+Flaws = tuple[int, bool]
+FLAWLESS: Flaws = (0, False)
+
 
 class Goal:
     """The networks that one job of a search wants."""
 
-    def __init__(self, terms: int, missing: int, sizes: range, essential: int = 0, target: Table | None = None) -> None:
+    def __init__(
+        self,
+        terms: int,
+        missing: range,
+        sizes: range,
+        essential: int = 0,
+        target: Table | None = None,
+        named: int = 0,
+        telling: bool = False,
+    ) -> None:
         self.terms = terms
-        self.missing = missing  # exactly how many of the terms an answer lacks
+        self.missing = missing  # how many of the terms an answer may lack
         self.sizes = sizes
         self.essential = essential  # terms that it may not lack
         self.target = target  # the table that the words must lead to directly
+        self.named = named  # terms that it may hold as names, and so without a tuple-set
+        self.telling = telling  # every branch must be worth its cost, and no rows may meet by chance
 
     def leads_directly(self, shape: Shape) -> bool:
         """It has one row of the target, and joins no two rows merely because they share a parent."""
@@ -30,26 +46,34 @@ class Goal:
         )
 
     def accepts(self, termset: int) -> bool:
-        return (self.terms & ~termset).bit_count() == self.missing and termset & self.essential == self.essential
+        lacking = self.terms & ~termset
+        return lacking.bit_count() in self.missing and not lacking & self.essential and bool(termset & ~self.essential)
 
 
 class Bounds(Protocol):
     """What a generator needs of a ranking, in order to go best first."""
 
-    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
-        """The best rank of an answer of this weight, of this size or more, that contains the shape."""
+    def partial_bound(
+        self, weight: float, size: int, shape: Shape | None, lacking: int, tables: Sequence[Table]
+    ) -> float:
+        """The best rank of an answer of this weight, of this size or more, that has the shape and rows of these tables.
+
+        Its tuple-sets lack these terms.
+        """
+
+    def named_ends(self, network: CandidateNetwork) -> Iterator[tuple[Table, int]]:
+        """The tables whose names could pay for one more leaf, each with the longest path that they could pay for."""
 
 
 class TupleSetGraph:
     """The schema graph, with the tuple-sets of one query and the bounds on what joining them can give."""
 
-    def __init__(
-        self, schema: SchemaGraph, tuple_sets: list[TupleSet], bounds: Bounds, check: Callable[[], None]
-    ) -> None:
+    def __init__(self, schema: SchemaGraph, tuple_sets: list[TupleSet], bounds: Bounds, context: Context) -> None:
         self.schema = schema
         self.tuple_sets = tuple_sets
         self.bounds = bounds
-        self.check = check
+        self.context = context
+        self.check = context.clock.check
 
 
 class Pruning:
@@ -57,10 +81,10 @@ class Pruning:
 
     def __init__(
         self,
-        admits: Callable[[float, int], bool] = lambda bound, size: True,
+        admits: Callable[[float, int, Flaws], bool] = lambda bound, size, flaws: True,
         may_join: Callable[[Shape, tuple[TupleSet, ...]], bool] = lambda shape, tuple_sets: True,
     ) -> None:
-        self.admits = admits  # whether an answer of this rank and size could be among the top k
+        self.admits = admits  # whether an answer of this rank, size and flaws could be among the top k
         self.may_join = may_join  # false only if the rows do not join
 
 

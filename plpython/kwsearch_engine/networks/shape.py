@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from ..base.memo import Memo
 from ..base.types import Json
 from ..catalog.model import Step, Table
+from ..query.query import NameMatch
 from ..tuplesets.tupleset import TupleSet
 
 
@@ -42,6 +43,17 @@ class Shape:
     @cached_property
     def leaves(self) -> list[int]:
         return [node for node, adjacent in enumerate(self.neighbours) if len(adjacent) <= 1]
+
+    @cached_property
+    def order(self) -> list[int]:
+        """The nodes in reading order."""
+        return list(self.walk())
+
+    @cached_property
+    def halves(self) -> list[frozenset[int]]:
+        """The nodes on either side of each edge."""
+        sides = [frozenset(self.walk(node, earlier)) for node, (earlier, _) in enumerate(self.edges, 1)]
+        return sides + [frozenset(range(self.size)) - side for side in sides]
 
     @cached_property
     def twins(self) -> list[list[int]]:
@@ -87,7 +99,7 @@ class Shape:
         return [*self.path(first, self.edges[last - 1][0]), last]
 
     def walk(self, node: int = 0, came_from: int = -1) -> Iterator[int]:
-        """The nodes in reading order."""
+        """This node, and all beyond it."""
         yield node
         for other, _ in self.neighbours[node]:
             if other != came_from:
@@ -128,18 +140,21 @@ class Shape:
 class CandidateNetwork:
     """A shape with a tuple-set in each slot. Its other nodes are free: any row may connect there."""
 
-    __slots__ = ("key", "probes", "shape", "termset", "tuple_sets")
+    __slots__ = ("key", "probes", "shape", "termset", "termsets", "tuple_sets")
 
     def __init__(self, shape: Shape, tuple_sets: tuple[TupleSet, ...], termset: int) -> None:
         self.shape = shape
         self.tuple_sets = tuple_sets
-        self.termset = termset  # the terms that its answers hold
+        self.termset = termset  # the terms that its tuple-sets hold
+        self.termsets = {node: held.termset for node, held in zip(shape.slots, tuple_sets)}
         self.key = (shape.key, [tuple_set.termset for tuple_set in tuple_sets])
         self.probes = 0
 
-    def show(self, words: Callable[[int], str]) -> str:
-        notes = {node: f"{{{words(held.termset)}}}" for node, held in zip(self.shape.slots, self.tuple_sets)}
-        return self.shape.show(lambda node: notes.get(node, ""))
+    def show(self, words: Callable[[int], str], names: Iterable[tuple[int, NameMatch]] = ()) -> str:
+        termsets = dict(self.termsets)
+        for node, name in names:
+            termsets[node] = termsets.get(node, 0) | name.term.bit
+        return self.shape.show(lambda node: f"{{{words(termsets[node])}}}" if node in termsets else "")
 
 
 def describe_step(step: Step) -> Json:
@@ -150,11 +165,12 @@ def describe_step(step: Step) -> Json:
         "name": step.link.name,
         "columns": parent if step.to_parent else child,
         "to_columns": child if step.to_parent else parent,
+        **({"condition": {column.name: value for column, value in step.link.when.items()}} if step.link.when else {}),
     }
 
 
 def _arrow(step: Step) -> str:
     if not step.link.ambiguous:
         return "→" if step.to_parent else "←"
-    columns = ", ".join(column.name for column in step.link.child_columns)
+    columns = ", ".join([*(column.name for column in step.link.child_columns), *map(str, step.link.when.values())])
     return f"[{columns}] →" if step.to_parent else f"← [{columns}]"

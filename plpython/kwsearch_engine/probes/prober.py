@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..base.types import Protocol, Row
 from ..catalog.context import Context
-from ..networks.generator import Goal
+from ..networks.generator import FLAWLESS, Goal
 from ..networks.shape import CandidateNetwork, Shape
 from ..ranking.base import Ranking, Scorer
 from ..tuplesets.matching import MatchingRows
@@ -74,14 +74,14 @@ class Prober:
             known[shape.slots[slot]] = self._hops.frontier(scorer.tuple_sets[slot], rows)
 
         def up_to(node: int) -> float:
-            heaviest = scorer.heaviest(top.worst_rank(shape.size))
+            heaviest = scorer.heaviest(top.worst_rank(shape.size, scorer.flaws))
             for slot, held in enumerate(scorer.tuple_sets):
                 if shape.slots[slot] != node and heaviest < INFINITY:
                     heaviest -= min(map(held.cost_of.__getitem__, chosen[slot])) if slot in chosen else held.bound()
             return heaviest
 
         def wanted(weight: float, rows: tuple[Row, ...]) -> bool:
-            return top.admits(scorer.bound(weight), shape.size, network.key, rows)
+            return top.admits(scorer.bound(weight), shape.size, scorer.flaws, network.key, rows)
 
         keep = self._conditions.keep if self._conditions else None
         join = Join(self._hops, shape, tuple_sets, self._check, up_to, keep)
@@ -154,14 +154,21 @@ class Prober:
             held = in_slots & query.content
             if (
                 sound
-                and goal.accepts(held)
                 and not elsewhere & query.content & ~held
                 and all(terms & ~elsewhere for terms in own_terms)
                 and not self._required & ~(in_slots | elsewhere)
             ):
+                names = scorer.names(words)
+                termset = held | sum([name.term.bit for _, name in names])
+                flaws = ((goal.terms & ~termset).bit_count(), scorer.flaws[1]) if query.priced else FLAWLESS
                 rank = scorer.rank(tree, words, held)
-                if top.admits(rank, shape.size, network.key, tree):
-                    top.offer(Answer(network, scorer, tree, held, rank, self.ranking.score(rank, held)))
+                if (
+                    goal.accepts(termset)
+                    and top.admits(rank, shape.size, flaws, network.key, tree)
+                    and (not query.priced or scorer.is_worth_it(words, goal.telling))
+                ):
+                    score = self.ranking.score(rank, termset)
+                    top.offer(Answer(network, scorer, tree, names, termset, flaws, rank, score))
 
 
 def _own_terms(network: CandidateNetwork) -> list[int]:
@@ -171,4 +178,8 @@ def _own_terms(network: CandidateNetwork) -> list[int]:
         twice |= seen & tuple_set.termset
         seen |= tuple_set.termset
     leaves = network.shape.leaves
-    return [held.termset & ~twice for node, held in zip(network.shape.slots, network.tuple_sets) if node in leaves]
+    return [
+        held.termset & ~twice
+        for node, held in zip(network.shape.slots, network.tuple_sets)
+        if node in leaves and held.termset
+    ]

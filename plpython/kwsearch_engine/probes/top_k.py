@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
+from operator import le
 
 from ..base.types import Any, Row
 from ..catalog.model import Table
+from ..networks.generator import FLAWLESS, Flaws
 from ..networks.shape import CandidateNetwork
+from ..query.query import NameMatch
 from ..ranking.base import Ranking, Scorer
 from ..tuplesets.tupleset import INFINITY
 
@@ -20,16 +23,26 @@ _ROUNDING = 1e-9
 class Answer:
     """A tree of rows, with its rank and score."""
 
-    __slots__ = ("network", "rank", "rows", "score", "scorer", "size", "termset")
+    __slots__ = ("flaws", "names", "network", "rank", "rows", "score", "scorer", "size", "termset")
 
     def __init__(
-        self, network: CandidateNetwork, scorer: Scorer, rows: tuple[Row, ...], termset: int, rank: float, score: float
+        self,
+        network: CandidateNetwork,
+        scorer: Scorer,
+        rows: tuple[Row, ...],
+        names: list[tuple[int, NameMatch]],
+        termset: int,
+        flaws: Flaws,
+        rank: float,
+        score: float,
     ) -> None:
         self.network = network
         self.scorer = scorer
         self.rows = rows
+        self.names = names  # in a priced query, those that it holds, each with its node
         self.size = len(rows)
         self.termset = termset
+        self.flaws = flaws
         self.rank = rank
         self.score = score
 
@@ -41,30 +54,39 @@ Ranked = tuple[Answer, Any]
 class TopK:
     """Each set of rows counts once. With a target table, each of its rows does.
 
-    The cutoff depends on the best answer, so it applies only once `settle` has shown which that is.
-    Until then an answer can be displaced only by answers that are no larger, which any cutoff would spare too.
+    The best answer decides which others are listed: none with worse flaws, and a larger one only if it passes the
+    cutoff and is not over `usual_size`. That applies only once `settle` has shown which is the best. Until then an
+    answer can be displaced only by those that are no larger and no more flawed, which any best would spare too.
     """
 
-    def __init__(self, k: int, ranking: Ranking, cutoff: float = 0.0, target: Table | None = None) -> None:
+    def __init__(
+        self,
+        k: int,
+        ranking: Ranking,
+        cutoff: float = 0.0,
+        target: Table | None = None,
+        usual_size: int | None = None,
+    ) -> None:
         self.k = k
         self.target = target
+        self.usual_size = usual_size  # given for a priced query only
         self.cut = 0  # answers that the cutoff removed
         self.cut_from = INFINITY  # the rank from which it stopped larger answers being looked for
         self._ranking = ranking
         self._cutoff = cutoff
         self._best: Answer | None = None
-        self._settled = not cutoff
+        self._settled = not (cutoff or usual_size)
         self._keys: list[Key] = []
         self._answers: dict[object, tuple[Key, Answer]] = {}
         self._offers = 0
-        self._worst: dict[int, Key | None] = {}
+        self._worst: dict[tuple[int, Flaws], Key | None] = {}
 
     def __len__(self) -> int:
         return len(self._keys)
 
     def offer(self, answer: Answer) -> None:
         if not self._survives(answer):
-            self.cut += 1
+            self.cut += self._is_cut(answer)
             return
         network = answer.network
         pairs = list(zip(network.shape.tables, answer.rows))
@@ -84,53 +106,70 @@ class TopK:
             self._worst.clear()
         if len(self._keys) > 12 * self.k + 256:
             self._worst.clear()
-            self._keep([key for key in self._keys if key <= (self._worst_for(key[1]) or key)])
+            self._keep([key for key in self._keys if key <= (self._worst_for(key[1], self._answer(key).flaws) or key)])
 
-    def admits(self, rank: float, size: int, *ties: object) -> bool:
-        """Whether an answer that is at least this large, and no better than this, could be among the top k."""
-        if self._best and size > self._best.size and rank > self.cut_from:
+    def admits(self, rank: float, size: int, flaws: Flaws = FLAWLESS, *ties: object) -> bool:
+        """Whether an answer that is at least this large and flawed, and no better than this, could be listed."""
+        if rank > self._limit(size, flaws):
             return False
-        worst = self._worst_for(size)
+        worst = self._worst_for(size, flaws)
         return worst is None or (rank, size, *ties) < worst
 
-    def worst_rank(self, size: int) -> float:
-        worst = self._worst_for(size)
-        cut_from = self.cut_from if self._best and size > self._best.size else INFINITY
-        return min(worst[0] if worst else INFINITY, cut_from) + _ROUNDING
+    def worst_rank(self, size: int, flaws: Flaws) -> float:
+        worst = self._worst_for(size, flaws)
+        return min(worst[0] if worst else INFINITY, self._limit(size, flaws)) + _ROUNDING
 
     def settle(self, bound: float) -> None:
         """Take note that no answer still to come ranks better than this."""
         if not self._settled and self._keys and self._keys[0][0] < bound:
-            best = self._answers[self._keys[0][5]][1]
+            best = self._answer(self._keys[0])
             self.cut_against(best, best.termset.bit_count())
 
     def cut_against(self, best: Answer, terms_held: int) -> None:
-        """Apply the cutoff from this best answer, to answers that hold this many terms."""
+        """Let this best answer decide which are listed, among answers that hold this many terms."""
+        self._settled, self._best = True, best
         if self._cutoff:
-            self._settled, self._best = True, best
             self.cut_from = self._ranking.rank_scoring(self._cutoff * best.score, terms_held) + _ROUNDING
-            before = len(self._keys)
-            self._keep([key for key in self._keys if self._survives(self._answers[key[5]][1])])
-            self.cut += before - len(self._keys)
+        self.cut += sum(self._is_cut(self._answer(key)) for key in self._keys)
+        self._keep([key for key in self._keys if self._survives(self._answer(key))])
 
     def ranked(self) -> Iterator[Ranked]:
         """The top k, each with what it counts as."""
         self.settle(INFINITY)
-        return ((self._answers[key[5]][1], key[5]) for key in self._keys[: self.k])
+        return ((self._answer(key), key[5]) for key in self._keys[: self.k])
+
+    def candidates(self) -> Iterator[Answer]:
+        """All that could be listed, whichever answer turns out to be the best."""
+        return map(self._answer, self._keys)
+
+    def _answer(self, key: Key) -> Answer:
+        return self._answers[key[5]][1]
+
+    def _limit(self, size: int, flaws: Flaws) -> float:
+        """The worst rank at which the best answer lets one like this be listed."""
+        best = self._best
+        if best is None:
+            return INFINITY
+        if flaws[0] > best.flaws[0] or flaws[1] > best.flaws[1] or size > max(best.size, self.usual_size or size):
+            return -INFINITY
+        return self.cut_from if size > best.size else INFINITY
 
     def _survives(self, answer: Answer) -> bool:
-        best = self._best
-        return not best or answer.size <= best.size or answer.score >= self._cutoff * best.score
+        return self._limit(answer.size, answer.flaws) > -INFINITY and not self._is_cut(answer)
 
-    def _worst_for(self, size: int) -> Key | None:
+    def _is_cut(self, answer: Answer) -> bool:
+        best = self._best
+        return bool(best and answer.size > best.size and answer.score < self._cutoff * best.score)
+
+    def _worst_for(self, size: int, flaws: Flaws) -> Key | None:
         if len(self._keys) < self.k:
             return None
         if self._settled:
             return self._keys[self.k - 1]
-        if size not in self._worst:
-            rivals = [key for key in self._keys if key[1] <= size]
-            self._worst[size] = rivals[self.k - 1] if len(rivals) >= self.k else None
-        return self._worst[size]
+        if (size, flaws) not in self._worst:
+            rivals = [key for key in self._keys if key[1] <= size and all(map(le, self._answer(key).flaws, flaws))]
+            self._worst[size, flaws] = rivals[self.k - 1] if len(rivals) >= self.k else None
+        return self._worst[size, flaws]
 
     def _keep(self, keys: list[Key]) -> None:
         self._keys = keys

@@ -1,70 +1,145 @@
-"""Finds the tables and columns that a word names."""
+"""The names of tables and columns, as applications write them, and the typed words that spell parts of them."""
 
 from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate
 
 from ..catalog.column import Column
 from ..catalog.model import Catalog, Table
 from ..catalog.naming import name_parts, singulars
 from ..text.lexicon import Lexicon
 
+# Words that a name can do without.
+_TABLE_MARKS = ("tbl", "dim", "fact", "ref", "header", "master", "table")
+# Short words that often end or start a run-together name.
+_SHORT_WORDS = (
+    "id",
+    "no",
+    "num",
+    "key",
+    "age",
+    "day",
+    "fee",
+    "tax",
+    "pay",
+    "job",
+    "zip",
+    "url",
+    "is",
+    "of",
+    "by",
+    "to",
+)
+# A name that is one letter and one of these, such as fname, is that word.
+_LETTERED = ("name", "id", "date", "code", "type", "number")
+
 
 class Named:
-    """A table, or one of its columns, with the words of its name."""
+    """A table, or one of its columns."""
 
-    def __init__(self, table: Table, column: Column | None, parts: list[str]) -> None:
+    __slots__ = ("column", "optional", "table")
+
+    def __init__(self, table: Table, column: Column | None, optional: int) -> None:
         self.table = table
         self.column = column
+        self.optional = optional  # how many letters at its start are an application's prefix
+
+
+class Spelling:
+    """One name without its separators, and all that are called so."""
+
+    def __init__(self, parts: list[str]) -> None:
         self.parts = parts
+        self.letters = "".join(parts)
+        self.named: list[Named] = []
+
+    @cached_property
+    def edges(self) -> list[int]:
+        return [0, *accumulate(map(len, self.parts))]
+
+    def needed(self, named: Named) -> int:
+        """A bit for each letter that must be typed in order to give the whole name."""
+        needed, last = _span(named.optional, len(self.letters)), len(self.parts) - 1
+        for place, part in enumerate(self.parts):
+            marks_type = (place == 0 and len(part) <= 2) or (place == last and len(part) == 1) or part.isdigit()
+            if marks_type or (not named.column and part in _TABLE_MARKS):
+                needed &= ~_span(self.edges[place], self.edges[place + 1])
+        if not named.column:
+            for mark in filter(self.letters.endswith, _TABLE_MARKS[4:6]):
+                needed &= ~_span(len(self.letters) - len(mark), len(self.letters))
+        elif self.letters[1:] in _LETTERED:
+            needed &= ~1
+        return needed or _span(0, len(self.letters))
 
 
 class Names:
-    """The names of a catalog's tables and columns, filed by their words."""
+    """The names of a catalog, in one text that a word is looked for in."""
 
     def __init__(self, catalog: Catalog, lexicon: Lexicon) -> None:
-        self._whole: dict[str, list[Named]] = {}
-        self._part: dict[str, list[Named]] = {}
-        things = [(table, column) for table in catalog.tables for column in (None, *table.columns.values())]
-        things = [(table, column) for table, column in things if not (column and (column.secret or column.excluded))]
-        names = list({(column or table).name for table, column in things})
-        folded = dict(zip(names, lexicon.fold([" ".join(name_parts(name)) for name in names])))
-        for table, column in things:
-            named = Named(table, column, folded[(column or table).name].split())
-            for form in singulars("".join(named.parts)):
-                self._whole.setdefault(form, []).append(named)
-            if len(named.parts) > 1:
-                for form in set().union(*map(singulars, named.parts)):
-                    self._part.setdefault(form, []).append(named)
+        by_name: dict[str, list[Named]] = {}
+        for table, optional in _prefixes(catalog.tables).items():
+            by_name.setdefault(table.name, []).append(Named(table, None, optional))
+            for column in table.columns.values():
+                if not (column.secret or column.excluded):
+                    by_name.setdefault(column.name, []).append(Named(table, column, 0))
+        spellings: dict[str, Spelling] = {}
+        for named, folded in zip(by_name.values(), lexicon.fold([" ".join(name_parts(name)) for name in by_name])):
+            if folded not in spellings:
+                spellings[folded] = Spelling(folded.split())
+            spellings[folded].named += named
+        self._spellings = list(spellings.values())
+        self._text = "\n".join(spelling.letters for spelling in self._spellings)
+        self._starts = [0, *accumulate(len(spelling.letters) + 1 for spelling in self._spellings)]
+        self.words = {part for spelling in self._spellings for part in spelling.parts}
 
     @staticmethod
     def of(catalog: Catalog, lexicon: Lexicon) -> Names:
         return catalog.memo.once(Names, catalog, lexicon)
 
-    def named_by(self, word: str, query_words: list[str]) -> list[tuple[Named, bool]]:
-        """What the word names, and whether the query holds that name whole.
+    def containing(self, word: str) -> Iterator[tuple[Spelling, int]]:
+        """The names of which it is a word, in the singular or the plural, each with a bit for those letters."""
+        for form in singulars(word):
+            stem = form[:-1] if form.endswith("y") and len(form) > 3 else form
+            at = self._text.find(stem) if stem else -1
+            while at >= 0:
+                place = bisect_right(self._starts, at) - 1
+                spelling, start = self._spellings[place], at - self._starts[place]
+                for ending in (stem + "ies", form + "es", form + "s", form):
+                    if spelling.letters.startswith(ending, start) and self._stands_apart(spelling, start, ending, form):
+                        yield spelling, _span(start, start + len(ending))
+                        break
+                at = self._text.find(stem, at + 1)
 
-        One part of a longer name counts only when no table is called just that. Otherwise every
-        film_actor row would hold `actors`, and no answer could go on to an actor.
-        """
-        forms = singulars(word)
-        found = {named: True for form in forms for named in self._whole.get(form, ())}
-        names_a_table = any(named.column is None for named in found)
-        for named in (named for form in forms for named in self._part.get(form, ())):
-            typed = set().union(*map(singulars, query_words))
-            if all(singulars(part) & typed for part in named.parts):
-                found[named] = True
-            elif not names_a_table and (named.column is None or singulars(named.parts[-1]) & forms):
-                found.setdefault(named, False)
-        return sorted(found.items(), key=lambda item: (item[0].table.ordinal, item[0].parts, _number(item[0])))
+    def like(self, word: str) -> list[str]:
+        """The words of names that abbreviate this one, or differ from it only in their ending."""
+        found = []
+        for own in self.words if len(word) > 4 else ():
+            if own[:3] == word[:3] and len(own) > 2:
+                shared = next((n for n, (a, b) in enumerate(zip(own, word)) if a != b), min(len(own), len(word)))
+                if shared == len(own) or shared >= max(4, min(len(own), len(word)) - 2):
+                    found.append(own)
+        return sorted(found)
 
     def scope(self, name: str) -> list[Named]:
         """What stands before a colon: a table, a column, schema.table or table.column."""
         outer, _, inner = name.rpartition(".")
-        forms = singulars("".join(name_parts(inner)))
-        found = [named for form in forms for named in self._whole.get(form, ())]
-        in_part = [named for form in forms for named in self._part.get(form, ())]
-        if not any(named.column is None for named in found):
-            found += [named for named in in_part if named.column is None or singulars(named.parts[-1]) & forms]
-        found = found or in_part
+        whole: list[Named] = []
+        ending: list[Named] = []
+        in_part: list[Named] = []
+        for spelling, letters in self.containing("".join(name_parts(inner))):
+            for named in spelling.named:
+                needed = spelling.needed(named)
+                if not needed & ~letters:
+                    whole.append(named)
+                elif needed & letters:
+                    (ending if not named.column or needed.bit_length() == letters.bit_length() else in_part).append(
+                        named
+                    )
+        found = (whole if any(named.column is None for named in whole) else whole + ending) or in_part
         if outer:
             tables = {named.table for named in self.scope(outer) if named.column is None}
             found = [
@@ -74,6 +149,36 @@ class Names:
             ]
         return found
 
+    def _stands_apart(self, spelling: Spelling, start: int, word: str, singular: str) -> bool:
+        """Whether it is more than chance letters of a name: the order of salesorderid, and not of border."""
+        edges, end = spelling.edges, start + len(word)
+        before = spelling.letters[edges[bisect_right(edges, start) - 1] : start]
+        after = spelling.letters[end : edges[bisect_right(edges, end - 1)]].rstrip("0123456789")
+        if not (before or after):
+            return True
+        if len(singular) < 4 and singular not in _SHORT_WORDS:
+            return False
+        # A long word is seldom there by chance. Beside a short one, the rest must be a word too.
+        shortest = 3 if len(singular) > 4 or singular in _LETTERED else 99
 
-def _number(named: Named) -> int:
-    return named.column.number if named.column else 0
+        def is_word(rest: str) -> bool:
+            return not rest or len(rest) >= shortest or rest in _SHORT_WORDS or (len(rest) > 2 and rest in self.words)
+
+        return (is_word(before) or (len(before) == 1 and singular in _LETTERED and not after)) and is_word(after)
+
+
+def _prefixes(tables: list[Table]) -> dict[Table, int]:
+    """The letters in each table's prefix: a first word that other tables share, and that is no table's own name."""
+    parts = {table: name_parts(table.name) for table in tables}
+    whole = {(table.schema, form) for table, own in parts.items() for form in singulars("".join(own))}
+    shared = Counter((table.schema, own[0]) for table, own in parts.items() if len(own) > 1)
+    lengths = {}
+    for table, own in parts.items():
+        is_prefix = len(own) > 1 and shared[table.schema, own[0]] > 1
+        is_prefix = is_prefix and not any((table.schema, form) in whole for form in singulars(own[0]))
+        lengths[table] = len(own[0]) + (len(own) > 2 and len(own[1]) == 1) if is_prefix else 0
+    return lengths
+
+
+def _span(start: int, end: int) -> int:
+    return (1 << end) - (1 << start)

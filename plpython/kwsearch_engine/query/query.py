@@ -2,47 +2,79 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..catalog.column import Column
 from ..catalog.model import Link, Table
+from ..catalog.roles import deleted_test
 from .terms import Term
 
 
 class NameMatch:
     """A way to hold a term without having the word: to be in a table, or have a column or link, of that name.
 
-    `how` is table, column, part (of a name), link or initial.
+    `how` is table, column, part of a table, part of a column, foreign key, link or initial.
     """
 
-    __slots__ = ("beside", "column", "how", "link", "price", "shown", "table", "term", "test")
+    __slots__ = ("beside", "column", "guess", "how", "link", "price", "shown", "table", "term", "test")
 
-    def __init__(self, term: Term, shown: str, table: Table, column: Column | None, how: str, price: float) -> None:
+    def __init__(
+        self,
+        term: Term,
+        shown: str,
+        table: Table,
+        column: Column | None,
+        how: str,
+        price: float,
+        guess: str = "",
+        link: Link | None = None,
+    ) -> None:
         self.term = term
         self.shown = shown
         self.table = table
         self.column = column
         self.how = how
         self.price = price
-        self.link: Link | None = None  # the answer must follow this link from the row
-        self.beside = 0  # the row must have one of these terms in its values
-        self.test = f"{column.sql} IS DISTINCT FROM NULL" if column and not column.not_null else ""  # and pass this
+        self.guess = guess  # how the name's word differs from the typed one, if it does
+        self.link = link  # the answer must follow this link from the row
+        self.beside: Sequence[Term] = ()  # the row must have one of these terms in its values
+        self.test = f"{column.sql} IS DISTINCT FROM NULL" if column and not (column.not_null or link) else ""
+
+    @property
+    def place(self) -> str:
+        return self.table.display + (f".{self.column.name}" if self.column else "")
+
+
+class Phrasing:
+    """What the way a query is put says about its terms."""
+
+    def __init__(self, stress: Mapping[Term, str], beside: Mapping[Term, list[Term]]) -> None:
+        # required (quoted, or a filter), marked (as a value), unmarked (where others are marked), vague or filler.
+        self.stress = stress
+        self.beside = beside  # the terms that stand next to it, and so may say which column it is in
 
 
 class Query:
     """The terms of a search, each with its bit.
 
-    In a `priced` query any term may be left out, and a name is no part of a row's termset: an answer holds it in
-    whichever row is cheapest. Otherwise a row holds its names as it does its words.
+    A query with a phrasing is priced: any term may be left out, and a name is no part of a row's termset, since an
+    answer holds it in whichever row is cheapest. Otherwise a row holds its names as it does its words.
     """
 
     def __init__(
-        self, terms: list[Term], others: Sequence[Term] = (), names: Sequence[NameMatch] = (), priced: bool = False
+        self,
+        terms: list[Term],
+        others: Sequence[Term] = (),
+        names: Sequence[NameMatch] = (),
+        phrasing: Phrasing | None = None,
+        replaced: Sequence[tuple[Term, list[Term]]] = (),
     ) -> None:
         self.terms = terms
         self.others = others
         self.names = names
-        self.priced = priced
+        self.phrasing = phrasing
+        self.priced = phrasing is not None
+        self.replaced = replaced  # typed terms that were taken apart, each with its pieces
         for place, term in enumerate(terms):
             term.bit = 1 << place
         for other in others:
@@ -53,12 +85,10 @@ class Query:
         self.anchor = sum(term.bit for term in terms if term.anchor)
         # The terms that can justify a leaf.
         self.content = sum(term.bit for term in terms) & ~self.excluded & ~self.stop
+        self.named = sum({name.term.bit for name in names}) & self.content if self.priced else 0
         # Termsets that a row holds whole or not at all.
         self.groups = list({sum(other.bit for other in term.group) for term in terms if term.group})
         self._tests: dict[Table, list[str]] = {}
-        for name in names if priced else ():
-            if name.test and name.test not in self._tests.setdefault(name.table, []):
-                self._tests[name.table].append(name.test)
 
     def of(self, termset: int) -> list[Term]:
         return [term for term in self.terms if term.bit & termset]
@@ -66,6 +96,18 @@ class Query:
     def show(self, termset: int) -> str:
         return " ".join(term.shown for term in self.terms if term.bit & termset and not term.anchor)
 
+    def stress(self, term: Term) -> str:
+        return self.phrasing.stress.get(term, "") if self.phrasing else ""
+
+    def stressed(self, *kinds: str) -> int:
+        return sum(term.bit for term in self.terms if self.stress(term) in kinds)
+
     def row_tests(self, table: Table) -> list[str]:
         """SQL conditions that the ranking needs to know of each row. `RowWords.passed` has a bit for each."""
-        return self._tests.get(table, [])
+        if table not in self._tests:
+            tests = [name.test for name in self.names if self.priced and name.table is table]
+            self._tests[table] = list(dict.fromkeys(filter(None, [deleted_test(table), *tests])))
+        return self._tests[table]
+
+    def test_bit(self, table: Table, test: str) -> int:
+        return 1 << self.row_tests(table).index(test) if test else 0

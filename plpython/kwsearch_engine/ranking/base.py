@@ -7,7 +7,9 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.model import Table
+from ..networks.generator import FLAWLESS, Flaws
 from ..networks.shape import CandidateNetwork, Shape
+from ..query.query import NameMatch
 from ..tuplesets.locations import Location
 from ..tuplesets.matching import MatchingRows
 from ..tuplesets.tupleset import INFINITY, TupleSet
@@ -25,6 +27,7 @@ class Scorer:
     """Scores the answers of one network. A weight is the sum of the costs of the rows in its slots."""
 
     tuple_sets: Sequence[TupleSet]  # the network's, in the order of these costs
+    flaws: Flaws = FLAWLESS  # the least that any of its answers has
 
     def bound(self, weight: float) -> float:
         """The best rank that an answer of this weight can have. It never improves as the weight grows."""
@@ -40,6 +43,26 @@ class Scorer:
     def parts(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> Iterator[str]:
         """The rank, explained in a few lines."""
         raise NotImplementedError
+
+    def names(self, words: Sequence[RowWords]) -> list[tuple[int, NameMatch]]:
+        """In a priced query, the names that these rows are taken to hold, each with its node."""
+        return []
+
+    def doubt(self, termset: int) -> float:
+        """The price of its joins, or of the dearest word that some row holds and an answer with these terms lacks."""
+        return 0.0
+
+    def says_nothing(self) -> bool:
+        """Whether some of its rows meet only at a parent that they would share anyway."""
+        return False
+
+    def may_be_worth_it(self) -> bool:
+        """False if `is_worth_it` would be false for any rows."""
+        return True
+
+    def is_worth_it(self, words: Sequence[RowWords], strictly: bool) -> bool:
+        """In a priced query: that each leaf holds something and, strictly, that no branch is better cut off."""
+        return True
 
     def signature(self, slot: int, row: Row) -> Hashable:
         """Rows of equal cost and signature form a stratum, for Block Pipeline."""
@@ -71,8 +94,13 @@ class Ranking:
     ) -> tuple[int, Callable[[int], float]]:
         raise NotImplementedError
 
-    def partial_bound(self, weight: float, size: int, shape: Shape | None, lacking: int) -> float:
+    def partial_bound(
+        self, weight: float, size: int, shape: Shape | None, lacking: int, tables: Sequence[Table]
+    ) -> float:
         return -INFINITY
+
+    def named_ends(self, network: CandidateNetwork) -> Iterator[tuple[Table, int]]:
+        return iter(())
 
     def scorer(self, network: CandidateNetwork, tuple_sets: list[TupleSet]) -> Scorer:
         raise NotImplementedError

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from itertools import combinations
+from operator import itemgetter
 
 from ..catalog.model import Table
 from ..executors.job import Job
 from ..query.terms import Alternative, Term
+from ..ranking.default import DefaultRanking
 from ..search.execution import Outcome
 from ..tuplesets.locations import RARE, Location, NameOrValue
 from ..tuplesets.tupleset import INFINITY, TupleSet
-from .answers import answer_objects
-from .messages import changes
 from .page import Page
+from .reading import reading
+from .summaries import summaries
 
 _MOST_LISTED = 25
 
 
 def explanation(outcome: Outcome) -> list[str]:
     request, page = outcome.request, Page(outcome)
-    summaries = [json.loads(text)["summary"] for text in answer_objects(page)]
+    lines = summaries(page)
     outcome.context.clock.lap("fetching")
     options = request.options
     sections = {
@@ -32,28 +33,42 @@ def explanation(outcome: Outcome) -> list[str]:
         "Words": _words(outcome),
         "Tuple-sets": _listed([_tuple_set(outcome, held) for held in outcome.prepared.graph.tuple_sets]),
         "Networks": (line for job in outcome.jobs for line in _job(outcome, job)),
-        "Answers": _answers(page, summaries),
+        "Answers": _answers(page, lines),
         "Left out": _left_out(outcome),
         "Time": _time(outcome),
     }
-    lines = []
-    for title, section in sections.items():
-        lines += [title, *(["  " + line for line in section] or ["  none"])]
-    return lines
+    return [
+        line
+        for title, section in sections.items()
+        for line in (title, *(["  " + own for own in section] or ["  none"]))
+    ]
 
 
 def _words(outcome: Outcome) -> Iterator[str]:
-    yield from changes(outcome)
-    for term in outcome.query.terms:
-        locations = [
-            location for own in outcome.prepared.rows.census.values() for location in own if location.term is term
-        ]
-        places = _listed([_location(location) for location in locations if location.count], 8)
+    query, ranking = outcome.query, outcome.prepared.ranking
+    yield from filter(None, [reading(outcome)])
+    for term in query.terms:
         if term.stop:
             needed = "required" if outcome.request.semantics == "all" else "not required"
-            yield f"{term.shown}: a stop word, {needed}, and never the reason for a leaf"
-        else:
-            yield f"{term.written}: {_reading(term)}; {', '.join(places) or 'no searched column holds it'}"
+            kind = "filler" if query.stress(term) == "filler" else "a stop word"
+            yield f"{term.shown}: {kind}, {needed}, and never the reason for a leaf"
+            continue
+        yield f"{term.written}: {_reading(term)}; {_places(outcome, term) or 'no searched column holds it'}"
+        for other in query.others:
+            if term in other.stands_for and (places := _places(outcome, other)):
+                yield f"  or {other.shown} ({other.how}), at {other.price:.2f}: {places}"
+        if query.priced and isinstance(ranking, DefaultRanking) and term.bit & query.content & ~query.anchor:
+            names = [pair for own in ranking.words.names.values() for pair in own if pair[1].term is term]
+            if ways := [
+                f"{name.place} ({name.how}) at {price:.2f}" for price, name in sorted(names, key=itemgetter(0))
+            ]:
+                yield f"  or it names {', '.join(_listed(ways, 6))}"
+            yield f"  or left out, at {ranking.words.omission(term.bit):.2f}"
+
+
+def _places(outcome: Outcome, term: Term) -> str:
+    locations = [own for found in outcome.prepared.rows.census.values() for own in found if own.term is term]
+    return ", ".join(_listed([_location(location) for location in locations if location.count], 8))
 
 
 def _reading(term: Term) -> str:
@@ -86,11 +101,12 @@ def _tuple_set(outcome: Outcome, held: TupleSet) -> str:
 
 def _job(outcome: Outcome, job: Job) -> Iterator[str]:
     goal, words = job.goal, job.goal.terms.bit_count()
+    held = f"up to {words}" if len(goal.missing) > 1 else words - goal.missing.start
     sizes = f"{goal.sizes[0]} to {goal.sizes[-1]}" if len(goal.sizes) > 1 else goal.sizes[0]
     unfinished = f", {len(job.unfinished)} unfinished" if job.unfinished else ""
     pruned = job.made - job.probed - sum(not network.probes for network in job.unfinished)
     yield (
-        f"{sizes} rows, {words - goal.missing} of {_count(words, 'word')}: {job.made} made in {job.making_ms:.1f} ms,"
+        f"{sizes} rows, {held} of {_count(words, 'word')}: {job.made} made in {job.making_ms:.1f} ms,"
         f" {job.probed} run, {pruned} pruned by their bounds{unfinished}" + (f"; {job.note}" if job.note else "")
     )
     winners = [answer.network for answer, _ in outcome.ranked]
@@ -103,10 +119,10 @@ def _job(outcome: Outcome, job: Job) -> Iterator[str]:
     yield from _listed(lines, _MOST_LISTED // 2, "  ")
 
 
-def _answers(page: Page, summaries: list[str]) -> Iterator[str]:
-    for rank, (answer, summary) in enumerate(zip(page.answers, summaries), page.first_rank):
+def _answers(page: Page, lines: list[str]) -> Iterator[str]:
+    for rank, (answer, summary) in enumerate(zip(page.answers, lines), page.first_rank):
         yield f"{rank}. {summary}"
-        yield f"  score {answer.score:.4g} from {answer.network.show(page.outcome.query.show)}"
+        yield f"  score {answer.score:.4g} from {answer.network.show(page.outcome.query.show, answer.names)}"
         words = list(map(page.words, answer.network.shape.tables, answer.rows))
         yield from ("  " + part for part in answer.scorer.parts(answer.rows, words, answer.termset))
 
@@ -117,6 +133,8 @@ def _left_out(outcome: Outcome) -> Iterator[str]:
         yield f"the time limit of {request.timeout_ms} ms ran out; kw_search_forms offers what was not reached"
     largest = max((job.goal.sizes[-1] for job in outcome.jobs), default=0)
     if largest:
+        if outcome.ranked and (usual := outcome.jobs[-1].top.usual_size):
+            largest = max(usual, outcome.ranked[0][0].size)
         yield f"answers of more than {_count(largest, 'row')}: raise max_size to see them"
     for top in [job.top for job in outcome.jobs[:1]]:
         if top.cut_from < INFINITY and outcome.ranked[0][0].size < largest:

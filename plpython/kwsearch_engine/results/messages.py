@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from ..catalog.model import Table
 from ..search.execution import Outcome
+from .reading import reading
 
 _MOST_TABLES_NAMED = 3
+# Clients tell the notice that gives the reading by this.
+READING_HINT = "Put words in double quotes, or pass semantics => 'all', to search for them as typed."
 
 
 def report(outcome: Outcome) -> None:
@@ -19,34 +22,14 @@ def report(outcome: Outcome) -> None:
             f"scanned {named}{more} for want of an index; SELECT kw_index() makes searches much faster",
             "kw_index_sql() gives the same indexes as statements that do not block writers.",
         )
-    for line in changes(outcome):
-        server.notice(line)
+    if line := reading(outcome):
+        server.notice(line, READING_HINT)
     if outcome.timed_out:
         server.warning(
             f"the time limit of {outcome.request.timeout_ms} ms ended the search, so better answers may exist",
             "Raise timeout_ms, use fewer or rarer words, or call kw_search_forms to see what was left unexplored.",
             outcome.context.clock.cause,
         )
-
-
-def changes(outcome: Outcome) -> list[str]:
-    """Under auto: the words that were replaced or dropped."""
-    if outcome.request.semantics != "auto":
-        return []
-    query = outcome.query
-    lines = [
-        f'no row holds "{term.written}"; searched for "{other.written}" instead'
-        for other in query.others
-        for term in other.stands_for
-    ]
-    if outcome.ranked:
-        if dropped := query.content & ~outcome.prepared.terms:
-            written = " ".join(term.written for term in query.of(dropped))
-            found = "no row holds" if outcome.prepared.read_whole else "the time ran out before any row was found with"
-            lines.append(f'{found} "{written}"; dropped it from the search')
-        if lacking := outcome.prepared.terms & ~outcome.ranked[0][0].termset:
-            lines.append(f'found no answer with every word; the first one drops "{query.show(lacking)}"')
-    return lines
 
 
 def _lacks_index(table: Table) -> bool:

@@ -49,6 +49,7 @@ class Outcome:
         self.ranked = ranked
         self.jobs = jobs
         self.timed_out = prepared.context.clock.timed_out
+        self.is_incomplete = self.timed_out or bool(prepared.context.catalog.locked)
 
 
 def execute(prepared: Prepared, confinement: Confinement = UNCONFINED) -> Outcome:
@@ -61,7 +62,10 @@ def execute(prepared: Prepared, confinement: Confinement = UNCONFINED) -> Outcom
         for job in planner.jobs() if prepared.terms else ():
             jobs.append(job)
             executor(request.options["algorithm"])(job)
-    found = [pair for top in dict.fromkeys(job.top for job in jobs) for pair in top.ranked()]
+    lists = [list(top.ranked()) for top in dict.fromkeys(job.top for job in jobs)]
+    if prepared.query.priced:
+        lists = sorted(filter(None, lists), key=lambda own: own[0][0].rank)[:1]
+    found = [pair for own in lists for pair in own]
     if clock.timed_out and not found:
         clock.allow(request.searching_share)
         found = _partial_answers(planner)
@@ -83,6 +87,7 @@ class Planner:
         self.prepared = prepared
         request = self._request = prepared.request
         self._target = confinement.target
+        self._given_join = confinement.generate is not None
         self._generate = confinement.generate or generator(request.options["generator"])
         required = prepared.query.stop if request.semantics == "all" else 0
         self._prober = Prober(
@@ -99,13 +104,28 @@ class Planner:
 
     def jobs(self) -> Iterator[Job]:
         """Each is to be run before the next is asked for, since what it finds decides that."""
+        return self._priced_jobs() if self.prepared.query.priced else self._jobs_by_words()
+
+    def _priced_jobs(self) -> Iterator[Job]:
+        """One score decides between more rows and fewer words, so one job does, unless it fails what must be met."""
+        sizes, missing = self.size_stages()[0], range(self.most_missing + 1)
+        top = self.top(self._request.wanted)
+        yield self.job(missing, sizes, top)
+        required = self.prepared.query.stressed("required") & self.prepared.terms
+        best = next(top.ranked(), None)
+        if best and required.bit_count() > 1 and required & ~best[0].termset:
+            yield self.job(missing, sizes, self.top(self._request.wanted), telling=False)
+        # Rows that the words lead to only by a detour are listed for want of better.
+        elif self._target and (not best or best[0].flaws[0]):
+            yield self.job(missing, sizes, self.top(self._request.wanted), directly=False)
+
+    def _jobs_by_words(self) -> Iterator[Job]:
         words, wanted = self.prepared.terms.bit_count(), self._request.wanted
         top = self.top(wanted)
         for sizes in self.size_stages():
-            yield self.job(0, sizes, top)
-            # Rows that the words lead to only by a detour are listed for want of better.
+            yield self.job(range(1), sizes, top)
             if self._target and not len(top):
-                yield self.job(0, sizes, top, directly=False)
+                yield self.job(range(1), sizes, top, directly=False)
             if len(top):
                 break
         earlier: list[Ranked] = []
@@ -121,20 +141,26 @@ class Planner:
                 top = self.top(wanted if self._target else wanted - len(earlier))
                 if earlier:
                     top.cut_against(earlier[0][0], words - missing)
-            yield self.job(missing, range(1, sizes.stop), top)
+            yield self.job(range(missing, missing + 1), range(1, sizes.stop), top)
 
     def size_stages(self) -> list[range]:
         """The sizes to try in turn, while no answer holds every word."""
+        if self.prepared.query.priced:
+            return [range(1, (self._request.max_size or RAISED_SIZE) + 1)]
         if self._request.max_size or self.prepared.terms.bit_count() == 1:
             return [range(1, (self._request.max_size or USUAL_SIZE) + 1)]
         return [range(1, USUAL_SIZE + 1), *(range(size, size + 1) for size in range(USUAL_SIZE + 1, RAISED_SIZE + 1))]
 
     def top(self, room: int) -> TopK:
-        return TopK(room, self.prepared.ranking, self._request.options["cutoff"], self._target)
+        usual_size = (self._request.max_size or USUAL_SIZE) if self.prepared.query.priced else None
+        return TopK(room, self.prepared.ranking, self._request.options["cutoff"], self._target, usual_size)
 
-    def job(self, missing: int, sizes: range, top: TopK, directly: bool = True) -> Job:
-        prepared = self.prepared
-        goal = Goal(prepared.terms, missing, sizes, prepared.query.anchor, self._target if directly else None)
+    def job(self, missing: range, sizes: range, top: TopK, directly: bool = True, telling: bool = True) -> Job:
+        prepared, query = self.prepared, self.prepared.query
+        telling = telling and query.priced and not self._given_join
+        goal = Goal(
+            prepared.terms, missing, sizes, query.anchor, self._target if directly else None, query.named, telling
+        )
         return Job(prepared.context, self._generate(prepared.graph, goal), self._prober, goal, top)
 
 
@@ -147,7 +173,7 @@ def _partial_answers(planner: Planner) -> list[Ranked]:
         for size in planner.size_stages()[0]:
             for missing in range(max(1, prepared.terms.bit_count() - size * widest), most_missing + 1):
                 latest = planner.top(prepared.request.wanted)
-                executor("global_pipelined")(planner.job(missing, range(1, size + 1), latest))
+                executor("global_pipelined")(planner.job(range(missing, missing + 1), range(1, size + 1), latest))
                 if len(latest):
                     best, most_missing = latest, missing - 1
                     break

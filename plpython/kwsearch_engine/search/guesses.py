@@ -1,19 +1,115 @@
-"""Other readings of the words that no row holds."""
+"""What a word may have been meant as, where taking it as typed leads nowhere."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+
 from ..catalog.context import Context
-from ..query.query import Query
-from ..query.repairs import misspellings, repairable_word
-from ..query.terms import Alternative, Term
+from ..query.name_matches import Wording, match_names
+from ..query.names import Names
+from ..query.query import NameMatch, Phrasing, Query
+from ..query.reading import other_reading, words_in_order
+from ..query.repairs import misspellings, pieces_of, repairable_word
+from ..query.terms import MOST_WORDS, Alternative, Term
 from ..tuplesets.typos import corrections
 
+_SPELLING = 0.3  # ue for ü
+_SPACING = 0.5  # two words joined, or one split
+_PREFIX = 0.6
+_EDIT = 0.7
+_SHORTNESS = 2.0  # divided by the letters of a prefix or a typo: a short one fits many words
+_SHORTEST_PREFIX = 2
+_SHORTEST_HALF = 3
+_UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"}
 
-def with_guesses(context: Context, query: Query, lost: int) -> Query:
-    others = []
-    for term in query.of(lost):
-        word, first = repairable_word(term), term.alternatives[0]
-        if misspellings(word) and (found := corrections(context, word, first.scope)):
-            others.append(Term([Alternative(own, [own]) for own in found]))
-            others[-1].stands_for = [term]
-    return Query(query.terms, others, query.names) if others else query
+
+def with_pieces(query: Query, lost: int) -> Query:
+    """A compound that no field holds becomes its words. So does a phrase, whose words must then be in one row."""
+    terms: list[Term] = []
+    replaced, stress = [], dict(query.phrasing.stress if query.phrasing else {})
+    for place, term in enumerate(query.terms, 1):
+        first = term.alternatives[0]
+        is_phrase = query.priced and first.phrase and len(term.alternatives) == 1 and len(first.chunks) > 1
+        words = first.chunks if is_phrase else pieces_of(repairable_word(term))
+        if not (term.bit & lost and words) or len(terms) + len(words) + len(query.terms[place:]) > MOST_WORDS:
+            terms.append(term)
+            continue
+        pieces = [Term([Alternative(word, [word])]) for word in dict.fromkeys(words)]
+        for piece in pieces:
+            piece.alternatives[0].scope, piece.alternatives[0].name = first.scope, first.name
+            piece.group, stress[piece] = pieces if is_phrase else [], query.stress(term)
+        replaced.append((term, pieces))
+        terms += pieces
+    if not replaced:
+        return query
+    others = [other for other in query.others if set(other.stands_for) <= set(terms)]
+    phrasing = query.phrasing and Phrasing(stress, query.phrasing.beside)
+    return Query(terms, others, [name for name in query.names if name.term in terms], phrasing, replaced)
+
+
+def with_guesses(context: Context, query: Query, doubted: int) -> Query:
+    """The same query if there is nothing new to try for these terms."""
+    guessed = {term for other in query.others if other.how in GUESSES for term in other.stands_for[:1]}
+    terms = [term for term in query.of(doubted & ~_ordinary(query)) if repairable_word(term) and term not in guessed]
+    others = [other for term in terms for other in _corrections(context, query, term)]
+    names = list(query.names)
+    if query.priced:
+        others += [other for term in terms for other in _respellings(query, term)]
+        names += _guessed_names(context, query, terms)
+    if not others and len(names) == len(query.names):
+        return query
+    return Query(query.terms, [*query.others, *others], names, query.phrasing, query.replaced)
+
+
+GUESSES = ("spelling", "joined", "split", "prefix", "correction")
+
+
+def _ordinary(query: Query) -> int:
+    """The words that are never turned into others: names, and a sentence's own words."""
+    named = {name.term.bit for name in query.names if not name.guess and name.how != "initial" and query.priced}
+    grouped = sum(query.groups)
+    return sum(named) & ~query.stressed("marked") | query.stressed("filler", "vague", "unmarked") | grouped
+
+
+def _corrections(context: Context, query: Query, term: Term) -> Iterator[Term]:
+    word = repairable_word(term)
+    if misspellings(word) and (found := corrections(context, word, term.alternatives[0].scope)):
+        yield other_reading([term], "correction", _EDIT + _SHORTNESS / len(word), [Alternative(w, [w]) for w in found])
+
+
+def _respellings(query: Query, term: Term) -> Iterator[Term]:
+    word = repairable_word(term)
+    if word.isalpha():
+        spelled_out = "".join(_UMLAUTS.get(letter, letter) for letter in term.shown)
+        spellings = {re.sub("(?<=[aou])e|(?<=a)a", "", word), spelled_out if spelled_out.isascii() else word} - {word}
+        if spellings:
+            yield other_reading([term], "spelling", _SPELLING, [Alternative(own, [own]) for own in sorted(spellings)])
+        cuts = range(_SHORTEST_HALF, len(word) - _SHORTEST_HALF + 1)
+        if cuts and len(cuts) < 20:
+            yield other_reading([term], "split", _SPACING, [words_in_order([word[:cut], word[cut:]]) for cut in cuts])
+    if len(word) >= _SHORTEST_PREFIX and not word.isdigit():
+        prefix = Alternative(word + "*", [word])
+        prefix.prefix = True
+        yield other_reading([term], "prefix", _PREFIX + _SHORTNESS / len(word) / 2, [prefix])
+    place = query.terms.index(term)
+    for pair in (query.terms[max(0, place - 1) : place + 1], query.terms[place : place + 2]):
+        words = [own.plain_word or "" for own in pair if not own.excluded]
+        if len(words) == 2 and all(map(str.isalpha, words)) and not (pair[1] is not term and pair[1].stop):
+            yield other_reading(pair, "joined", _SPACING, [words_in_order(["".join(words)])])
+
+
+def _guessed_names(context: Context, query: Query, terms: list[Term]) -> list[NameMatch]:
+    names, wordings = Names.of(context.catalog, context.lexicon), []
+    for term in terms:
+        if word := term.plain_word:
+            variants = names.words.intersection(
+                form for own in misspellings(word) for form in (own, own.removesuffix("s"))
+            )
+            wordings += [
+                Wording([term], own, term.shown, "correction", _EDIT) for own in sorted(variants) if len(word) > 4
+            ]
+            longer = [own for own in names.words if own.startswith(word) and own != word and len(word) > 2]
+            wordings += [Wording([term], own, term.shown, "prefix", _PREFIX) for own in sorted(longer)]
+    places = {term: [place] for place, term in enumerate(query.terms)}
+    return match_names(wordings, places, names, context.tables) if wordings else []

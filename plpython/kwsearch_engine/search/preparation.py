@@ -42,20 +42,40 @@ class Prepared:
         self.narrowing = narrowing
         self.ranking = ranking
         self.terms = ranking.terms  # those that an answer should hold; none if there can be no answer
-        self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context.clock.check)
+        self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context)
         self.read_whole = not context.clock.timed_out  # no time limit cut the tuple-sets short
 
 
 def prepare(context: Context, request: Request, target: Table | None = None, for_answers: bool = True) -> Prepared:
     """Unless it is `for_answers`, every row counts as of average standing."""
-    clock, ranking_type = context.clock, ranking_class(request.options["ranking"])
-    clock.lap("catalog")
+    context.clock.lap("catalog")
     narrowing = Narrowing(context, request.query)
-    query = read_query(narrowing.words, context, target)
-    clock.lap("words")
-    rows = _repaired(context, request, _find_rows(context, request, query))
+    query = read_query(narrowing.words, context, request.is_priced, target)
+    context.clock.lap("words")
+    rows = _find_rows(context, request, query)
+    if request.semantics == "auto" and (lost := query.content & ~rows.held & ~query.anchor):
+        rows = _guessing(context, request, _in_pieces(context, request, rows, lost))
+    return _grouped(context, request, rows, narrowing, for_answers)
+
+
+def reconsider(prepared: Prepared, doubted: int) -> Prepared | None:
+    """With guesses at what these terms were meant as, if any row holds one."""
+    context, request = prepared.context, prepared.request
+    rows = _guessing(context, request, prepared.rows, doubted)
+    new = set(rows.query.others) - set(prepared.query.others)
+    if context.clock.timed_out or not any(
+        own.term in new and own.count for found in rows.census.values() for own in found
+    ):
+        return None
+    return _grouped(context, request, rows, prepared.narrowing, True)
+
+
+def _grouped(
+    context: Context, request: Request, rows: MatchingRows, narrowing: Narrowing, for_answers: bool
+) -> Prepared:
+    clock = context.clock
     clock.allow(_GROUPING * request.searching_share)
-    ranking = ranking_type(context, rows, _wanted_terms(request, rows), request.options)
+    ranking = ranking_class(request.options["ranking"])(context, rows, _wanted_terms(request, rows), request.options)
     with_referrers = ranking.counts_referrers and for_answers and not clock.timed_out
     tuple_sets = make_tuple_sets(context, rows, ranking, with_referrers) if ranking.terms else []
     clock.allow(request.searching_share)
@@ -72,18 +92,26 @@ def _find_rows(context: Context, request: Request, query: Query) -> MatchingRows
     return read_rows(context, query, census, every_row)
 
 
-def _repaired(context: Context, request: Request, rows: MatchingRows) -> MatchingRows:
-    query = rows.query
-    lost = query.content & ~rows.held & ~query.anchor
-    if lost and request.semantics == "auto" and not context.clock.timed_out:
-        from .guesses import with_guesses
+def _in_pieces(context: Context, request: Request, rows: MatchingRows, lost: int) -> MatchingRows:
+    from .guesses import with_pieces
 
+    query = rows.query if context.clock.timed_out else with_pieces(rows.query, lost & ~rows.query.named)
+    return rows if query is rows.query else _find_rows(context, request, query)
+
+
+def _guessing(context: Context, request: Request, rows: MatchingRows, doubted: int = 0) -> MatchingRows:
+    """With guesses for these terms, and for those that no row holds."""
+    from .guesses import with_guesses
+
+    query = rows.query
+    if not context.clock.timed_out:
+        context.clock.allow(_READING * request.searching_share)
         with context.clock:
-            query = with_guesses(context, query, lost)
+            query = with_guesses(context, query, doubted | (query.content & ~rows.held & ~query.anchor))
     return rows if query is rows.query else _find_rows(context, request, query)
 
 
 def _wanted_terms(request: Request, rows: MatchingRows) -> int:
     query = rows.query
-    terms = query.content & rows.held
+    terms = query.content & (rows.held | query.named)
     return 0 if terms == query.anchor or (request.semantics == "all" and terms != query.content) else terms

@@ -42,7 +42,7 @@ _FOR_SPARK = ("block_pipeline", "skyline_sweep", "naive")
 class Request:
     """The arguments of a search, checked and with their defaults."""
 
-    def __init__(self, arguments: Json, snippets: bool = False) -> None:
+    def __init__(self, arguments: Json) -> None:
         self.query: str = arguments.get("query") or ""
         self.k = at_least(arguments, "k", 10, 1)
         self.skip = at_least(arguments, "skip", 0, 0)
@@ -57,7 +57,13 @@ class Request:
             raise BadArgument(f"max_size is {self.max_size}", f"Use a number from 1 to {LARGEST_SIZE}, or NULL.")
         self.tables = oids(arguments.get("tables"))
         self.given_options: Json = {} if arguments.get("options") is None else arguments["options"]
-        self.options: Json = _options(self.given_options, snippets) | {"semantics": self.semantics}
+        self.options: Json = _options(self.given_options) | {"semantics": self.semantics}
+        # The papers' methods keep their meaning: an answer with more words always wins.
+        self.is_priced = (self.semantics, self.options["ranking"], self.options["generator"]) == (
+            "auto",
+            "default",
+            "match",
+        )
         self.wanted = self.k + self.skip
         fetching = self.k * _MS_TO_FETCH_AN_ANSWER / self.timeout_ms if self.timeout_ms else 0
         self.searching_share = _SEARCHING - min(fetching, 0.4)
@@ -88,12 +94,10 @@ def oids(tables: Any) -> list[int] | None:
     return [int(oid) for oid in tables]
 
 
-def _options(given: object, snippets: bool) -> Json:
+def _options(given: object) -> Json:
     if not isinstance(given, dict):
         raise BadArgument("options is not a JSON object", """Write it like '{"ranking": "spark"}'.""")
     for key in given:
-        if key == "snippet" and not snippets:
-            raise BadArgument('option "snippet" has no effect here', "Only kw_search_rows makes snippets.")
         if key not in _CHOICES and key not in _NUMBERS and key != "schemas":
             raise unknown("option", key, [*_CHOICES, *_NUMBERS, "schemas"])
     options: Json = {key: choice(key, given.get(key), known) for key, known in _CHOICES.items()}

@@ -56,18 +56,34 @@ def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_
                 for termset in sorted(by_termset):
                     sieve = partial(_sift, query, reader, costs, termset)
                     tuple_sets.append(TupleSet(table, termset, by_termset[termset], branches.get(termset, ()), sieve))
+        # An answer may be nothing but names, so a named table also has a tuple-set of the rows that hold no word.
+        for table in dict.fromkeys(name.table for name in query.names if query.priced and name.how != "initial"):
+            if table not in context.empty and not query.anchor:
+                tuple_sets.append(_without_words(context, query, rows.reader(table), rows.unread.get(table)))
     return tuple_sets
 
 
-def _sift(query: Query, reader: Reader, costs: RowCosts, termset: int, rows: list[Row]) -> dict[Row, float]:
+def _without_words(context: Context, query: Query, reader: Reader, unread: Unread | None) -> TupleSet:
+    worded = {row for row, words in reader.known.items() if words.termset & ~query.stop}
+    absent = [own for own in unread.locations if not own.term.stop and not own.term.group] if unread else []
+    return TupleSet(
+        reader.table,
+        0,
+        {},
+        [Branch(context, reader.table, [], absent, worded, 0, lambda _: 0.0)],
+        partial(_sift, query, reader, None, 0),
+    )
+
+
+def _sift(query: Query, reader: Reader, costs: RowCosts | None, termset: int, rows: list[Row]) -> dict[Row, float]:
     reader.read(rows)
     found = {}
     for row in rows:
         words = reader.words(row)
         if words.termset & (query.content | query.excluded) == termset:
-            if words.cost is None:
+            if costs and words.cost is None:
                 words.cost = costs.row_cost(reader.table, words)
-            found[row] = words.cost
+            found[row] = words.cost or 0.0
     return found
 
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...query.names import Names
-from ...query.query import Query
-from ...query.reading import name_matches
+from ...query.reading import read_over
 from ...query.repairs import misspellings, pieces_of, repairable_word
-from ...query.terms import Alternative, Term, distinct, read_terms
+from ...query.terms import Alternative, Term
 from ...text import words as text
 from ...text.lexicon import Lexicon
 from ...tuplesets.locations import NameOrValue
@@ -37,8 +35,7 @@ class Reading:
     def __init__(self, text: str, outline: Outline, lexicon: Lexicon, stop_words_too: bool) -> None:
         catalog, self._stemmers = outline.catalog, outline.stemmers
         self._lexicon = lexicon
-        terms = list(dict.fromkeys(distinct(read_terms(text, catalog, lexicon)).values()))
-        query = Query(terms, names=name_matches(terms, catalog.tables, Names.of(catalog, lexicon)))
+        query = read_over(text, catalog, lexicon, catalog.tables)
         self.terms = query.of(query.content | (query.stop if stop_words_too else 0))
         self._non_text: dict[Term, list[NameOrValue]] = {term: [] for term in query.terms}
         for location in non_text_locations(query, catalog.tables):

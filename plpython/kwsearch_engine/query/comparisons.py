@@ -1,0 +1,111 @@
+"""Comparisons in words: over 1000, between 5 and 9, after 2022."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..catalog.column import Column
+from ..catalog.model import Table
+from ..catalog.roles import is_stamp_time
+from .english import LANGUAGES
+from .query import NameMatch
+from .ranges import Limits, parse_limits
+from .terms import Alternative, Term
+
+_LONGEST_OPERAND = 3  # 15 March 2023
+_OF_TIME = 1000, 2999  # with no column named, a number in this range may be a year
+
+
+def with_comparisons(terms: list[Term], names: Callable[[], list[NameMatch]], tables: list[Table]) -> list[Term]:
+    """Each comparison becomes one term, held by a value in its range or by a text that has just those words."""
+    if not any(character.isdigit() for term in terms for character in term.typed):
+        return terms
+    result, start = [], 0
+    while start < len(terms):
+        for end, text in _comparisons_at(terms, start):
+            if ranges := _ranges(text, terms, start, end, names(), tables):
+                result.append(_term(terms[start:end], ranges))
+                start = end
+                break
+        else:
+            result.append(terms[start])
+            start += 1
+    return result
+
+
+def _comparisons_at(terms: list[Term], start: int) -> Iterator[tuple[int, str]]:
+    """Where each would end, with its text in the syntax of a filter. The longest come first."""
+    found = []
+    for language in LANGUAGES:
+        for phrase, form in language.comparisons.items():
+            for end, operands in _match(terms, start, phrase.split()):
+                found.append((end, form.replace("#", "{}").format(*operands)))
+    yield from sorted(found, key=lambda pair: -pair[0])
+
+
+def _match(terms: list[Term], start: int, words: list[str]) -> Iterator[tuple[int, list[str]]]:
+    if not words:
+        yield start, []
+    elif words[0] != "#":
+        if start < len(terms) and terms[start].plain_word == words[0] and not terms[start].excluded:
+            yield from _match(terms, start + 1, words[1:])
+    else:
+        for end in range(start + 1, min(start + _LONGEST_OPERAND, len(terms)) + 1):
+            if not terms[end - 1].plain_word or terms[end - 1].excluded:
+                return
+            # One typed item, such as 1,000, may have become several terms.
+            items = [
+                term.typed
+                for place, term in enumerate(terms[start:end], start)
+                if place == start or term.typed is not terms[place - 1].typed
+            ]
+            operand = " ".join(items).lower().rstrip(".,?!;")
+            if any(map(str.isdigit, operand)) and (end == len(terms) or terms[end].typed is not terms[end - 1].typed):
+                yield from ((last, [operand, *rest]) for last, rest in _match(terms, end, words[1:]))
+
+
+def _ranges(
+    text: str, terms: list[Term], start: int, end: int, names: list[NameMatch], tables: list[Table]
+) -> dict[Column, Limits]:
+    """The columns that it is about: those named nearest, else those of the table named nearest, else any of time."""
+
+    def of(columns: list[Column]) -> dict[Column, Limits]:
+        usable = (column for column in columns if column.scale and column.shown and not column.excluded)
+        return {column: limits for column in usable if (limits := parse_limits(text, column))}
+
+    before = [term for term in reversed(terms[:start]) if not term.stop]
+    after = [term for term in terms[end:] if not term.stop]
+    for term in (*before[:1], *after[:1], *before[1:3]):
+        named = [name for name in names if name.term is term and name.column and not name.column.in_foreign_key]
+        cheapest = {name.column: name.price for name in named if name.column}
+        if ranges := of(list(cheapest)):
+            least = min(cheapest[column] for column in ranges)
+            return {column: limits for column, limits in ranges.items() if cheapest[column] <= least + 0.2}
+    for term in (*before, *after):
+        if ranges := of(_measures([name.table for name in names if name.term is term and name.how == "table"], text)):
+            return ranges
+    return of(_measures(tables, text))
+
+
+def _measures(tables: list[Table], text: str) -> list[Column]:
+    """Their times if the operand looks like one, or else their amounts."""
+    operand = text.lstrip("<>=").partition("..")[0]
+    is_year = operand.isdigit() and _OF_TIME[0] <= int(operand[:9]) <= _OF_TIME[1]
+    columns = [
+        c for table in tables for c in table.columns.values() if not (c.in_foreign_key or c in table.primary_key)
+    ]
+    times = [column for column in columns if column.scale == "date" or column.kind == "year"]
+    times = [column for column in times if not is_stamp_time(column)] or times
+    amounts = [column for column in columns if column.scale == "number" and column not in times]
+    if not operand.isdigit():
+        return times + amounts
+    return times if is_year and times and int(operand) >= 1900 and int(operand) <= 2100 else amounts
+
+
+def _term(words: list[Term], ranges: dict[Column, Limits]) -> Term:
+    shown = " ".join(word.shown for word in words)
+    in_range, as_phrase = Alternative(shown, []), Alternative(shown, [word.plain_word or "" for word in words])
+    in_range.ranges, in_range.scope, as_phrase.phrase = ranges, frozenset(), True
+    term = Term([in_range, as_phrase])
+    term.how = "comparison"
+    return term

@@ -1,0 +1,144 @@
+"""Finds the tables, columns and links that a query's words name, and prices each way to take them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ..catalog.model import Table
+from ..catalog.naming import name_parts, singulars
+from .names import Named, Names, Spelling
+from .query import NameMatch
+from .terms import Term
+
+# By how the word names it: the price, and the price where the word is also the whole name of some table.
+# Another row costs about 0.6, so a word that is a table's name goes on to that table unless it has a whole column.
+_PRICES = {
+    "table": (0.0, 0.0),
+    "column": (0.1, 0.45),
+    "link": (0.05, 0.05),
+    "part of a table": (0.3, 1.1),
+    "part of a column": (0.35, 1.1),
+    "foreign key": (0.9, 1.4),
+}
+_NOT_THE_LAST_WORD = 0.1  # a gift batch is a batch, and no gift
+_READABLE_KEY = 0.2  # a foreign key of text shows its value without a join
+_KEY_ENDINGS = ("id", "key", "fk")
+
+
+class Wording:
+    """A word to look for in names, for some typed terms."""
+
+    def __init__(self, terms: Sequence[Term], word: str, shown: str, how: str = "", price: float = 0.0) -> None:
+        self.terms = terms
+        self.word = word
+        self.shown = shown
+        self.how = how  # what kind of guess it is, if it is not the word that was typed
+        self.price = price
+
+
+def typed_wordings(terms: list[Term]) -> list[Wording]:
+    return [
+        Wording([term], "".join(filter(str.isalnum, own.chunks[0])), own.shown)
+        for term in terms
+        for own in term.alternatives
+        if own.plain and not own.chunks[0].isdigit()
+    ]
+
+
+def match_names(
+    wordings: list[Wording], places: Mapping[Term, list[int]], names: Names, tables: list[Table]
+) -> list[NameMatch]:
+    """The cheapest way in which each term names each thing. `places` has where each stands among the content words."""
+    spelled: dict[Spelling, list[tuple[Wording, int]]] = {}
+    for wording in sorted(wordings, key=lambda own: own.terms[0].stop):
+        for spelling, letters in names.containing(wording.word):
+            # A stop word only helps to spell a name that other words give.
+            if not wording.terms[0].stop or spelling in spelled:
+                spelled.setdefault(spelling, []).append((wording, letters))
+    allowed = set(tables)
+    ways = [
+        way
+        for spelling, found in spelled.items()
+        for named in spelling.named
+        if named.table in allowed
+        for way in _ways(spelling, named, found, places)
+    ]
+    table_names = {
+        term for wording, _, kind, _ in ways if kind == "table" and not wording.price for term in wording.terms
+    }
+    best: dict[object, NameMatch] = {}
+    for wording, named, kind, extra in ways:
+        for term in wording.terms:
+            price = _PRICES[kind][term in table_names] + extra + wording.price
+            for match in _matches(term, wording, named, kind, price):
+                key = (term, match.table, match.column, match.link)
+                if not term.stop and (key not in best or match.price < best[key].price):
+                    best[key] = match
+    return sorted(
+        best.values(), key=lambda match: (match.table.ordinal, match.price, match.column.number if match.column else 0)
+    )
+
+
+def _ways(
+    spelling: Spelling, named: Named, found: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
+) -> Iterator[tuple[Wording, Named, str, float]]:
+    column, needed = named.column, spelling.needed(named)
+    typed = [(wording, letters) for wording, letters in found if not wording.price]
+    own_name = _own_name(spelling, named)
+    for wording, letters in found:
+        # The words of a table's name stand together, and those of a column's nearly so.
+        reach = len(spelling.parts) + len(typed) - 2 if not column else 3
+        given = letters
+        for other, more in typed:
+            if other.terms[0].stop or _distance(wording.terms[0], other.terms[0], places) <= max(1, reach):
+                given |= more
+        missing = needed & ~given & ~own_name
+        if column and column.in_foreign_key:
+            if not missing and (letters & needed or given & needed):
+                yield wording, named, "column" if _says_key(spelling) else "foreign key", 0.0
+            if letters & needed and not _is_key_word(wording.word):
+                yield wording, named, "link", 0.1 * bool(missing)
+        elif not missing and given & needed & ~own_name:
+            yield wording, named, "column" if column else "table", 0.0
+        elif letters & needed & ~own_name:
+            last = needed.bit_length() == letters.bit_length()
+            yield wording, named, "part of a column" if column else "part of a table", 0 if last else _NOT_THE_LAST_WORD
+
+
+def _matches(term: Term, wording: Wording, named: Named, kind: str, price: float) -> Iterator[NameMatch]:
+    table, column = named.table, named.column
+    links = [step.link for step in table.steps if step.to_parent and column in step.link.child_columns]
+    if kind == "link":
+        for link in links:
+            # The name of the parent asks for the parent, by whichever link.
+            if not any(form in "".join(name_parts(link.parent.name)) for form in singulars(wording.word)):
+                yield NameMatch(term, wording.shown, table, column, kind, price, wording.how, link)
+    elif kind == "foreign key" and column and not column.scale:
+        yield NameMatch(term, wording.shown, table, column, kind, price - _PRICES[kind][0] + _READABLE_KEY, wording.how)
+    else:
+        yield NameMatch(term, wording.shown, table, column, kind, price, wording.how)
+
+
+def _own_name(spelling: Spelling, named: Named) -> int:
+    """The letters at the start of a column's name that only repeat its table's, as in customer_name."""
+    if not named.column or named.column.in_foreign_key:
+        return 0
+    start = len(spelling.parts[0]) if len(spelling.parts) > 1 and len(spelling.parts[0]) <= 2 else 0
+    parts = name_parts(named.table.name)
+    forms = {form for first in range(len(parts)) for form in singulars("".join(parts[first:]))}
+    lengths = [len(form) for form in forms if spelling.letters.startswith(form, start)]
+    end = start + max(lengths, default=0)
+    return (1 << end) - 1 if lengths and end < len(spelling.letters) - 1 else 0
+
+
+def _says_key(spelling: Spelling) -> bool:
+    """Whoever types all of template_id means that column, and whoever types all of country may mean the table."""
+    return len(spelling.parts) > 1 or spelling.letters.endswith(_KEY_ENDINGS)
+
+
+def _is_key_word(word: str) -> bool:
+    return bool(singulars(word).intersection(_KEY_ENDINGS))
+
+
+def _distance(first: Term, second: Term, places: Mapping[Term, list[int]]) -> int:
+    return min(abs(one - other) for one in places[first] for other in places[second])
