@@ -10,7 +10,7 @@ from ..catalog.roles import is_stamp_time
 from .english import LANGUAGES
 from .query import NameMatch
 from .ranges import Limits, parse_limits
-from .terms import Alternative, Term
+from .terms import Alternative, Term, distinct
 
 _LONGEST_OPERAND = 3  # 15 March 2023
 _OF_TIME = 1000, 2999  # with no column named, a number in this range may be a year
@@ -30,6 +30,13 @@ def with_comparisons(terms: list[Term], names: Callable[[], list[NameMatch]], ta
         else:
             result.append(terms[start])
             start += 1
+    # Conditions on one column are met by one row.
+    conditions = [term for term in result if term.alternatives[0].ranges and not term.excluded]
+    for term in (term for term in conditions if term.how == "comparison" and not term.group):
+        group = [other for other in conditions if other.alternatives[0].ranges.keys() & term.alternatives[0].ranges]
+        group = list(dict.fromkeys(distinct(group).values()))
+        for other in group if len(group) > 1 else ():
+            other.group = group
     return result
 
 
@@ -57,10 +64,10 @@ def _match(terms: list[Term], start: int, words: list[str]) -> Iterator[tuple[in
             items = [
                 term.typed
                 for place, term in enumerate(terms[start:end], start)
-                if place == start or term.typed is not terms[place - 1].typed
+                if place == start or term.place != terms[place - 1].place
             ]
             operand = " ".join(items).lower().rstrip(".,?!;")
-            if any(map(str.isdigit, operand)) and (end == len(terms) or terms[end].typed is not terms[end - 1].typed):
+            if any(map(str.isdigit, operand)) and (end == len(terms) or terms[end].place != terms[end - 1].place):
                 yield from ((last, [operand, *rest]) for last, rest in _match(terms, end, words[1:]))
 
 

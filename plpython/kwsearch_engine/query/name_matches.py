@@ -79,6 +79,17 @@ def match_names(
     )
 
 
+def held_by_rows(matches: list[NameMatch]) -> list[NameMatch]:
+    """Where names have no prices, a row that holds one ends the search for it. So only the good matches count."""
+    kept = []
+    for match in matches:
+        is_good = match.price < 1 if match.how == "part of a table" else match.price <= _PRICES[match.how][0]
+        if (is_good or match.how == "column") and not (match.column and match.column.in_foreign_key):
+            match.how = match.how.partition(" ")[0]
+            kept.append(match)
+    return kept
+
+
 def _ways(
     spelling: Spelling, named: Named, found: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
 ) -> Iterator[tuple[Wording, Named, str, float]]:

@@ -12,11 +12,12 @@ from ..catalog.naming import singulars
 from ..text.lexicon import Lexicon
 from .comparisons import with_comparisons
 from .english import LANGUAGES
-from .name_matches import Wording, match_names, typed_wordings
+from .name_matches import Wording, held_by_rows, match_names, typed_wordings
 from .names import Names
 from .query import NameMatch, Phrasing, Query
 from .sentences import Sentence
 from .terms import Alternative, Term, distinct, read_terms
+from .values import value_readings
 
 _SYNONYM = 0.2
 _LIKE_A_NAME = 0.3
@@ -40,6 +41,7 @@ def read_over(
 ) -> Query:
     names = Names.of(catalog, lexicon)
     in_order = read_terms(typed, catalog, lexicon)
+    values = value_readings(in_order)
     if priced:
         plainly = in_order
         named = cache(lambda: match_names(typed_wordings(plainly), _places(plainly), names, tables))
@@ -56,6 +58,7 @@ def read_over(
 
     others = list(_synonyms(in_order, catalog))
     wordings = typed_wordings(terms) + [_wording(other) for other in others]
+    others += [value for value in values if places.keys() >= set(value.stands_for)]
     if priced:
         wordings += _alike(wordings, names)
     matches = match_names(wordings, places, names, tables)
@@ -65,6 +68,8 @@ def read_over(
         _give_stop_words_a_chance(terms, matches, stress)
         matches += _initials(in_order, tables)
         others += _foreign_keys(terms, matches, phrasing)
+    else:
+        matches = held_by_rows(matches)
     if target:
         terms.append(Term([Alternative("", [])]))
         terms[-1].anchor = target
@@ -178,8 +183,8 @@ def _initials(terms: list[Term], tables: list[Table]) -> Iterator[NameMatch]:
             for table in tables:
                 if labels := [column for column in table.labels if column.kind == "text"]:
                     match = NameMatch(term, term.shown, table, labels[0], "initial", _INITIAL)
-                    starts = literal(f"(^|[ .,-]){letter}")
-                    tests = [f'({column.folded}) COLLATE "C" ~ {starts}' for column in labels]
+                    starts = literal(f"(^|[ .,(-])[{letter}{letter.upper()}]")
+                    tests = [f'normalize({column.text}, NFKD) COLLATE "C" ~ {starts}' for column in labels]
                     match.test = f"({' OR '.join(tests)})"
                     match.beside = beside
                     yield match

@@ -62,9 +62,9 @@ def answer_objects(page: Page, extra: str = "") -> list[str]:
     """`extra` is more members for each object, each followed by a comma."""
     outcome, snippets = page.outcome, None
     if outcome.request.given_options.get("snippet"):
-        from .flat import _snippets
+        from . import flat
 
-        snippets = {pair: {column: text} for pair, (column, text) in _snippets(page).items()}
+        snippets = flat.snippets(page, True)
     rows: dict[object, RowText] = {}
     networks: dict[object, str] = {}
     objects = []

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from ..catalog.column import INTEGER_TYPES, Column
 from ..catalog.model import Table
 from ..catalog.roles import is_stamp_time
+from ..text.markup import without_html
 from .fetch import Fetched, shorten
 
 _LONGEST_LABEL = 100
@@ -59,12 +60,7 @@ def readable(value: object) -> str:
         return ", ".join(map(readable, value))
     if not isinstance(value, str):
         return "" if value is None else str(value).lower()
-    if "<" in value and re.search(r"</[a-zA-Z][\w:]*>|<(br|hr|img|p|div)\b[^<>]*>|<\?xml", value):
-        value = re.sub(r"(?s)<(script|style)\b.*?(</\1>|$)|<[a-zA-Z/!?][^<>]*(>|$)", " ", value)
-    if "&" in value and re.search(r"&#?\w+;", value):
-        from html import unescape
-
-        value = unescape(value)
+    value = without_html(value) if "<" in value or "&" in value else value
     return " ".join(re.sub(r"^(\d{4}-\d\d-\d\d)T00:00:00$", r"\1", value).split())
 
 

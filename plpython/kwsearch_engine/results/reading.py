@@ -54,7 +54,8 @@ def _replacements(outcome: Outcome) -> Iterator[str]:
             meant.setdefault(terms, []).extend(words)
     for terms, words in meant.items():
         listed = '" or "'.join(list(dict.fromkeys(words))[:_MOST_WORDS_NAMED])
-        yield f'took "{" ".join(term.written for term in terms)}" for "{listed}"'
+        typed = " ".join(term.written for term in terms)
+        yield f'searched for "{listed}" in place of "{typed}"'
     best = outcome.ranked[0][0]
     for table, row in zip(best.network.shape.tables, best.rows):
         columns = {

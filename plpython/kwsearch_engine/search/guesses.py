@@ -6,13 +6,15 @@ import re
 from collections.abc import Iterator
 
 from ..catalog.context import Context
+from ..catalog.naming import singulars
 from ..query.name_matches import Wording, match_names
 from ..query.names import Names
 from ..query.query import NameMatch, Phrasing, Query
 from ..query.reading import other_reading, words_in_order
-from ..query.repairs import misspellings, pieces_of, repairable_word
+from ..query.repairs import pieces_of, repairable_word
 from ..query.terms import MOST_WORDS, Alternative, Term
-from ..tuplesets.typos import corrections
+from ..text.edits import is_within
+from ..tuplesets.typos import all_corrections
 
 _SPELLING = 0.3  # ue for ü
 _SPACING = 0.5  # two words joined, or one split
@@ -52,7 +54,7 @@ def with_guesses(context: Context, query: Query, doubted: int) -> Query:
     """The same query if there is nothing new to try for these terms."""
     guessed = {term for other in query.others if other.how in GUESSES for term in other.stands_for[:1]}
     terms = [term for term in query.of(doubted & ~_ordinary(query)) if repairable_word(term) and term not in guessed]
-    others = [other for term in terms for other in _corrections(context, query, term)]
+    others = list(_corrections(context, query, terms))
     names = list(query.names)
     if query.priced:
         others += [other for term in terms for other in _respellings(query, term)]
@@ -72,10 +74,13 @@ def _ordinary(query: Query) -> int:
     return sum(named) & ~query.stressed("marked") | query.stressed("filler", "vague", "unmarked") | grouped
 
 
-def _corrections(context: Context, query: Query, term: Term) -> Iterator[Term]:
-    word = repairable_word(term)
-    if misspellings(word) and (found := corrections(context, word, term.alternatives[0].scope)):
-        yield other_reading([term], "correction", _EDIT + _SHORTNESS / len(word), [Alternative(w, [w]) for w in found])
+def _corrections(context: Context, query: Query, terms: list[Term]) -> Iterator[Term]:
+    words = {term: word for term in terms if len(word := repairable_word(term)) >= (4 if query.priced else 5)}
+    found = all_corrections(context, {word: term.alternatives[0].scope for term, word in words.items()})
+    for term, word in words.items():
+        if found[word] and (query.priced or found[word][0][1] == 1):
+            price = found[word][0][1] * _EDIT + _SHORTNESS / len(word)
+            yield other_reading([term], "correction", price, [Alternative(own, [own]) for own, _ in found[word]])
 
 
 def _respellings(query: Query, term: Term) -> Iterator[Term]:
@@ -103,12 +108,9 @@ def _guessed_names(context: Context, query: Query, terms: list[Term]) -> list[Na
     names, wordings = Names.of(context.catalog, context.lexicon), []
     for term in terms:
         if word := term.plain_word:
-            variants = names.words.intersection(
-                form for own in misspellings(word) for form in (own, own.removesuffix("s"))
-            )
-            wordings += [
-                Wording([term], own, term.shown, "correction", _EDIT) for own in sorted(variants) if len(word) > 4
-            ]
+            forms = singulars(word) if len(word) > 4 else ()
+            near = [own for own in names.words if own[0] == word[0] and any(is_within(form, own, 1) for form in forms)]
+            wordings += [Wording([term], own, term.shown, "correction", _EDIT) for own in sorted(near)]
             longer = [own for own in names.words if own.startswith(word) and own != word and len(word) > 2]
             wordings += [Wording([term], own, term.shown, "prefix", _PREFIX) for own in sorted(longer)]
     places = {term: [place] for place, term in enumerate(query.terms)}
