@@ -20,12 +20,12 @@ def settings_hold(db):
 
 
 def test_tables_and_columns_are_excluded_and_included(db):
-    db.execute(f"{SHOP}; ALTER TABLE product ADD stock int DEFAULT 4711, ADD address inet DEFAULT '10.1.2.3'")
+    db.execute(f"{SHOP}; ALTER TABLE product ADD stock int DEFAULT 4711, ADD life interval DEFAULT '3 mons'")
     for target, searched, query in (
         ("'purchase'", False, "alder kettle"),
         ("'product', 'notes'", False, "copper"),
-        ("'product', 'stock'", True, "4711"),
-        ("'product', 'address'", True, "10.1.2.3"),
+        ("'product', 'stock'", False, "4711"),
+        ("'product', 'life'", True, "mons"),
         ("'customer', 'password_hash'", True, "hunter"),
     ):
         assert bool(found(db, query)) != searched
@@ -53,7 +53,7 @@ def test_weights_labels_and_languages(db):
 
 
 def test_bad_settings_are_refused(db):
-    db.execute(f"{CONFIGURED} ALTER TABLE product ADD photo bytea, ADD price numeric")
+    db.execute(f"{CONFIGURED} ALTER TABLE product ADD photo bytea, ADD sold boolean")
     for arguments, message in {
         "NULL, searched => true": "NULL cannot be searched",
         "'product'": "nothing to set",
@@ -72,7 +72,7 @@ def test_bad_settings_are_refused(db):
         "'product', 'notes', searched => true": "is secret",
         "'product', 'photo', searched => true": "no text",
         "'product', 'photo', label => true": "no text",
-        "'product', 'price', weight => 2": "no effect",
+        "'product', 'sold', weight => 2": "no effect",
         "'product', 'id', language => 'french'": "no language",
     }.items():
         with pytest.raises(psycopg.errors.InvalidParameterValue, match=message) as error:

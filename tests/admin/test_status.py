@@ -13,7 +13,7 @@ def status(db):
 def test_it_tells_what_is_searched_and_why(db):
     db.execute(f"""
         {SHOP}
-        ALTER TABLE product ADD price numeric;
+        ALTER TABLE product ADD life interval;
         CREATE VIEW offer AS TABLE product;
         CREATE TABLE log (line text);
         SELECT kw_configure('log', searched => false), kw_configure('customer', 'city', searched => false)""")
@@ -25,7 +25,7 @@ def test_it_tells_what_is_searched_and_why(db):
         ("customer.city", False, "excluded"),
         ("customer.password_hash", False, "secret"),
         ("purchase.customer_id", False, "foreign key"),
-        ("product.price", False, "type numeric"),
+        ("product.life", False, "type interval"),
         ("offer", False, "on request"),
         ("log", False, "excluded"),
     ):
@@ -48,9 +48,9 @@ def test_it_warns_of_every_scan(db):
     role = new_role(db)
     db.execute(f"""
         {SHOP}
-        ALTER TABLE product ADD price numeric;
+        ALTER TABLE product ADD life interval;
         CREATE VIEW offer AS TABLE product;
-        SELECT kw_configure('offer', searched => true), kw_configure('product', 'price', searched => true);
+        SELECT kw_configure('offer', searched => true), kw_configure('product', 'life', searched => true);
         SELECT kw_index();
         ALTER TABLE customer ENABLE ROW LEVEL SECURITY;
         GRANT SELECT ON customer, product, offer TO {role};
@@ -59,7 +59,7 @@ def test_it_warns_of_every_scan(db):
     assert "row-level security" in rows["customer"].reason
     assert "row-level security" in rows["customer.name"].reason
     assert (rows["offer"].indexed, "scans" in rows["offer"].reason) == (False, True)
-    assert (rows["product.price"].indexed, "scans" in rows["product.price"].reason) == (False, True)
+    assert (rows["product.life"].indexed, "scans" in rows["product.life"].reason) == (False, True)
     assert (rows["product"].indexed, "scans" in rows["product"].reason) == (False, True)
     assert "purchase" not in rows
 
@@ -69,3 +69,29 @@ def test_it_tells_of_an_index_that_is_no_longer_used(db):
     assert db.notices == ["run SELECT kw_index() to bring the indexes in line with this"]
     db.execute(status(db)["product"].advice)
     assert status(db)["product"].advice is None
+
+
+def test_it_tells_what_a_table_is_taken_for_even_while_it_is_locked(cluster, db):
+    db.execute("""
+        CREATE TABLE order_status (id int PRIMARY KEY, name text);
+        CREATE TABLE orders (id int PRIMARY KEY, status int REFERENCES order_status, deleted_at date);
+        CREATE TABLE audit_log (line text);
+        SET statement_timeout = '20s'""")
+    rows = status(db)
+    assert "role lookup (it is small" in rows["order_status"].reason
+    assert "role entity; rows that it marks as deleted" in rows["orders"].reason
+    assert "role history (it is named as a log" in rows["audit_log"].reason
+    db.execute("SELECT kw_configure('audit_log', role => 'entity')")
+    with cluster.connect(db.info.dbname) as other, other.transaction():
+        other.execute("LOCK order_status")
+        assert "role entity (set with kw_configure)" in status(db)["audit_log"].reason
+
+
+def test_it_tells_of_a_table_of_ours_that_is_published(db):
+    db.execute("CREATE PUBLICATION everything FOR ALL TABLES")
+    assert status(db) == {}
+    db.execute("ALTER TABLE _kwsearch.summary SET LOGGED")
+    (row,) = status(db).values()
+    assert "publication everything" in row.reason
+    db.execute(row.advice)
+    assert status(db) == {}

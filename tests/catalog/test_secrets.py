@@ -98,3 +98,17 @@ def test_secrets_inside_documents_are_neither_found_nor_shown(db):
         db.execute("SELECT kw_index()")
     db.execute("SELECT kw_configure('site', 'a', secret => false)")
     assert column(db, "SELECT a FROM kw_find(NULL::site, 'hunter')") == [document]
+
+
+def test_a_table_of_settings_hides_the_values_of_its_credentials(db):
+    db.execute("""
+        CREATE TABLE options (id int PRIMARY KEY, option_name text, option_value varchar(99));
+        INSERT INTO options VALUES (1, 'SMTP_PASSWORD', 'hunter'), (2, 'smtp_host', 'relay'), (3, 'Salt', 'pinch')""")
+    for _ in ("scanned", "indexed"):
+        assert [len(found(db, word)) for word in ("hunter", "hunt*", "relay", "pinch")] == [0, 0, 1, 1]
+        assert "hunter" not in everything_said(db, "smtp") + everything_said(db, "huntr")
+        assert column(db, "SELECT option_value FROM kw_find(NULL::options, 'smtp') ORDER BY id") == [None, "relay"]
+        db.execute("SELECT kw_index()")
+    assert "option_name" in column(db, "SELECT reason FROM kw_status() WHERE column_name = 'option_value'")[0]
+    db.execute("SELECT kw_configure('options', 'option_value', secret => false)")
+    assert found(db, "hunter") == [["options"]]

@@ -11,6 +11,7 @@ from ..catalog.graph import can_join
 from ..catalog.link_conditions import comparison
 from ..catalog.model import Catalog, Link, Table
 from ..catalog.naming import singulars
+from ..catalog.roles import why_history
 from .clues import Clues
 from .sampling import read, sample
 
@@ -50,6 +51,8 @@ class Polymorphism:
                 if (link := self._link(child, column, kind, value, label))
             ]
             if links or content_types:
+                # A log or a cache points to every table, and would only put itself in every answer.
+                links = [] if why_history(child) else links
                 known = {link.restriction("t") for link in own}
                 new = [
                     (link, self._evidence(link, label)) for link, label in links if link.restriction("t") not in known

@@ -9,7 +9,7 @@ from ..catalog.cache import current_catalog
 from ..catalog.column import Column
 from ..catalog.model import ROLES
 from ..catalog.relations import function_name, look_up, require_column
-from .indexes import is_out_of_line
+from .wanted import is_out_of_line
 from .writing import delete, insert
 
 _SETTINGS = ("searched", "weight", "language", "label", "secret", "role", "index_under_policy")

@@ -7,11 +7,11 @@ from collections import Counter
 from ..base.types import Json
 from .columns import choose_searched, make_column
 from .graph import connect
-from .indexes import add_indexes, finds_words, has_index, has_lookup_index
+from .indexes import add_indexes
 from .keys import foreign_keys, keys_in_force, make_links, manual_links, mark_foreign_key_columns, spread_secrets
 from .mirror import Mirror
 from .model import EXCLUDED, Catalog, Relation, Table
-from .secrets import mark_secrets
+from .secrets import mark_secrets, mask_settings
 from .stored import Settings
 
 _OPT_IN = {"v": "views", "m": "materialized views", "f": "foreign tables"}
@@ -50,12 +50,10 @@ def build_catalog(mirror: Mirror, schemas: frozenset[str] | None, variant: Varia
         choose_searched(table, settings.get(table.oid, {}))
         if times_named[table.name] > 1 or table.oid in mirror.with_namesakes:
             table.display = f"{table.schema}.{table.name}"
-        for column in table.columns.values():
-            if column.kind == "text":
-                column.indexed = column.indexable and has_index(table, finds_words(column))
-            elif column.kind:
-                column.indexed = has_lookup_index(table, [column])
     links = make_links(keys, tables)
+    joining = {column for link in links for column in (*link.child_columns, *link.parent_columns)}
+    for table in listed:
+        mask_settings(table, settings.get(table.oid, {}), joining)
     connect([table for table in listed if not table.skipped], links)
     catalog = Catalog(listed, links, roots)
     catalog.synonyms = stored.synonyms

@@ -101,6 +101,7 @@ class Table(Relation):
         self.chosen_role: str | None = None  # one of ROLES, if kw_configure has set it
         self.index_under_policy = False  # a superuser lets searches use its index under row security
         self.secrets: dict[str, str] = {}  # why each secret column is one
+        self.masks: dict[str, str] = {}  # for a column of settings' values, the column that names each setting
         self.revealed: frozenset[str] = frozenset()  # columns with secret => false, whose documents keep every key
         self.partitions: list[Relation] = []  # those that hold rows
         self.subdivided: list[Relation] = []  # those that are partitioned in turn
@@ -130,8 +131,8 @@ class Table(Relation):
 
     @property
     def scanned(self) -> bool:
-        """Whether finding a word means reading the table. Row security bars the planner from a GIN index."""
-        return any(column.kind == "text" and (self.row_security or not column.indexed) for column in self.texts)
+        """Whether finding a word means reading the table."""
+        return any(column.kind == "text" and not column.index for column in self.texts)
 
     @property
     def runs_users_code(self) -> bool:

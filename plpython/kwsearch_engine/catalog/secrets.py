@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Collection
 
 from ..base.quoting import literal
 from ..base.types import Any, Json
@@ -55,6 +56,7 @@ _CUES = (
     "|salt|pin|authorization|cookie|nonce"
 )
 
+_SETTING_NAMES = ("key", "name", "param", "parameter", "setting", "option", "variable", "var", "property")
 _NEVER_SECRET = ("boolean", "date", "time", "interval")
 _NUMBERS = ("smallint", "integer", "bigint", "numeric", "real", "double precision")
 _CHANGE_OF_CASE = "([a-z0-9])([A-Z])"
@@ -74,11 +76,8 @@ def is_secret_sql(name: str) -> str:
     """The same test, as an immutable SQL condition on an expression of type text."""
     split = f"regexp_replace({name} COLLATE \"C\", '{_CHANGE_OF_CASE}', E'\\\\1_\\\\2', 'g')"
     words = f"lower(regexp_replace('_' || {split} || '_', '{_SEPARATOR}', '_', 'g'))"
-    return f"({words} ~ {literal(_SECRET)} AND {words} !~ {literal(_FACT)})"
-
-
-def keeps_secret(name: str, setting: Json) -> bool:
-    return bool(setting.get("secret"))
+    tests = f"{words} ~ {literal(_SECRET)} AND {words} !~ {literal(_FACT)}"
+    return f"(lower({name} COLLATE \"C\") ~ '{_CUES}' AND {tests})"
 
 
 def is_secret_in(table_name: str, name: str, type_name: str, setting: Json) -> bool:
@@ -102,6 +101,32 @@ def mark_secrets(table: Table, settings: dict[str, Json]) -> None:
             hide(table, column, "marked with kw_configure")
         elif setting.get("secret") is None and not setting.get("searched") and (reason := _why_secret(table, column)):
             hide(table, column, reason)
+
+
+def mask_settings(table: Table, settings: dict[str, Json], joining: Collection[Column]) -> None:
+    """In a table of names and values, only some rows hold a secret. Every statement reads those values as NULL."""
+    for column in [column for column in table.columns.values() if column.name.lower().endswith("value")]:
+        if column.kind != "text" or column.secret or column in joining or column in table.primary_key:
+            continue
+        start = column.name[: -len("value")].lower()
+        wanted = [start + "key", start + "name", start.rstrip("_"), *_SETTING_NAMES]
+        texts = {
+            own.name.lower(): own for own in table.columns.values() if own.collatable and own.to_text == "{}::text"
+        }
+        naming = next((texts[name] for name in wanted if name in texts), None)
+        if naming and settings.get(column.name, {}).get("secret") is None:
+            table.masks[column.name] = naming.name
+            column.sql = _masked(table, column, "t")
+
+
+def _masked(table: Table, column: Column, alias: str) -> str:
+    own = f"{alias}.{column.quoted}"
+    if column.name not in table.masks:
+        return own
+    name = f"{alias}.{table.columns[table.masks[column.name]].quoted}::text"
+    # The name of a setting is a code, not a caption such as Salt or Token price.
+    is_code = f"{name} COLLATE \"C\" !~ ' |^[A-Z][a-z]{{2,3}}$'"
+    return f"(CASE WHEN {is_code} AND {is_secret_sql(name)} THEN (NULL::{table.sql}).{column.quoted} ELSE {own} END)"
 
 
 def hide(table: Table, column: Column, reason: str) -> None:
@@ -130,7 +155,7 @@ def selected_without_secrets(table: Table, column: Column, alias: str, row_json:
         value = dict(_parse(row_json)).get(column.name)
         if (kept := _cleaned(value)) != value:
             return document_literal(column, _written(kept)) or "NULL"
-    return f"{alias}.{column.quoted}"
+    return _masked(table, column, alias)
 
 
 def document_literal(column: Column, document: str) -> str | None:

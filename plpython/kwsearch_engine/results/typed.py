@@ -10,23 +10,23 @@ from ..catalog.model import Table
 from ..catalog.secrets import document_literal, document_without_secrets
 
 
-def typed_rows_statement(table: Table, rows: list[Row], server: Server | None = None) -> str:
+def typed_rows_statement(table: Table, rows: list[Row], server: Server) -> str:
     """Secret and unreadable columns are NULL, and documents lack their secret members."""
     source = _source(table, rows)
-    cleaned = _cleaned_documents(server, table, source) if server else {}
+    cleaned = _cleaned_documents(server, table, source)
     columns = []
     for name in table.all_column_names:
         column = table.columns.get(name)
         null = f"(NULL::{table.sql}).{identifier(name)}"
         if not column or column.secret:
-            columns.append(null)
+            columns.append(f"{null} AS {identifier(name)}")
         elif column in cleaned:
             cases = (
                 f"WHEN {place} THEN {document_literal(column, text) or null}" for place, text in cleaned[column].items()
             )
             columns.append(f"CASE wanted.place {' '.join(cases)} ELSE {column.sql} END AS {column.quoted}")
         else:
-            columns.append(column.sql)
+            columns.append(f"{column.sql} AS {column.quoted}")
     return f"SELECT DISTINCT ON (wanted.place) {', '.join(columns)} FROM {source} ORDER BY wanted.place"
 
 
