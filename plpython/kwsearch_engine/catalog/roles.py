@@ -66,6 +66,16 @@ def why_history(table: Table) -> str:
     return "it keeps old and new values" if {"old", "new"} <= starts else ""
 
 
+def only_joins(table: Table) -> bool:
+    """Whether it is there to join other tables, and has no rows worth a name."""
+    if table.labels:
+        return False
+    if table.primary_key and all(key.in_foreign_key for key in table.primary_key):
+        return True
+    is_bare = not table.primary_key or all(c.in_foreign_key or c in table.primary_key for c in table.columns.values())
+    return is_bare and sum(step.to_parent for step in table.steps) > 1
+
+
 def is_stamp(link: Link) -> bool:
     """Whether it only records who made or changed the row."""
     return bool(re.search(_STAMP, _words(link.child_columns[-1].name)))

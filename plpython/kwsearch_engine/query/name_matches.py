@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..catalog.model import Table
 from ..catalog.naming import name_parts, singulars
+from ..catalog.roles import only_joins
 from .names import Named, Names, Spelling
 from .query import NameMatch
 from .terms import Term
@@ -15,13 +16,16 @@ from .terms import Term
 _PRICES = {
     "table": (0.0, 0.0),
     "column": (0.1, 0.45),
+    "column, word for word": (0.1, 0.1),
     "link": (0.05, 0.05),
     "part of a table": (0.3, 1.1),
     "part of a column": (0.35, 1.1),
     "foreign key": (0.9, 1.4),
 }
+_ONLY_JOINS = 0.7  # a table that is there to join others, unless it is named word for word
 _NOT_THE_LAST_WORD = 0.1  # a gift batch is a batch, and no gift
 _READABLE_KEY = 0.2  # a foreign key of text shows its value without a join
+_NEAR = 4
 _KEY_ENDINGS = ("id", "key", "fk")
 
 
@@ -34,6 +38,8 @@ class Wording:
         self.shown = shown
         self.how = how  # what kind of guess it is, if it is not the word that was typed
         self.price = price
+        # It only helps to spell a name that other words give.
+        self.is_minor = terms[0].stop or len(word) == 1 or word.isdigit()
 
 
 def typed_wordings(terms: list[Term]) -> list[Wording]:
@@ -41,19 +47,18 @@ def typed_wordings(terms: list[Term]) -> list[Wording]:
         Wording([term], "".join(filter(str.isalnum, own.chunks[0])), own.shown)
         for term in terms
         for own in term.alternatives
-        if own.plain and not own.chunks[0].isdigit()
+        if own.plain
     ]
 
 
 def match_names(
     wordings: list[Wording], places: Mapping[Term, list[int]], names: Names, tables: list[Table]
 ) -> list[NameMatch]:
-    """The cheapest way in which each term names each thing. `places` has where each stands among the content words."""
+    """The cheapest way in which each term names each thing. `places` has where each was typed."""
     spelled: dict[Spelling, list[tuple[Wording, int]]] = {}
-    for wording in sorted(wordings, key=lambda own: own.terms[0].stop):
+    for wording in sorted(wordings, key=lambda own: own.is_minor):
         for spelling, letters in names.containing(wording.word):
-            # A stop word only helps to spell a name that other words give.
-            if not wording.terms[0].stop or spelling in spelled:
+            if not wording.is_minor or spelling in spelled:
                 spelled.setdefault(spelling, []).append((wording, letters))
     allowed = set(tables)
     ways = [
@@ -63,9 +68,11 @@ def match_names(
         if named.table in allowed
         for way in _ways(spelling, named, found, places)
     ]
-    table_names = {
-        term for wording, _, kind, _ in ways if kind == "table" and not wording.price for term in wording.terms
-    }
+    whole = [(wording, kind) for wording, _, kind, _ in ways if kind in ("table", "column") and not wording.price]
+    table_names = {term for wording, kind in whole if kind == "table" for term in wording.terms}
+    # A word that is a name itself is not taken for one that is merely like it.
+    exact = {wording.terms[0] for wording, _ in whole}
+    ways = [way for way in ways if not (way[0].price and way[0].terms[0] in exact)]
     best: dict[object, NameMatch] = {}
     for wording, named, kind, extra in ways:
         for term in wording.terms:
@@ -97,23 +104,47 @@ def _ways(
     typed = [(wording, letters) for wording, letters in found if not wording.price]
     own_name = _own_name(spelling, named)
     for wording, letters in found:
+        near, run = _given(wording, letters, typed, places)
         # The words of a table's name stand together, and those of a column's nearly so.
-        reach = len(spelling.parts) + len(typed) - 2 if not column else 3
-        given = letters
-        for other, more in typed:
-            if other.terms[0].stop or _distance(wording.terms[0], other.terms[0], places) <= max(1, reach):
-                given |= more
-        missing = needed & ~given & ~own_name
+        missing = needed & ~(near if column else run) & ~own_name
+        word_for_word = run != letters and not needed & ~run
+        if wording.is_minor and missing:
+            continue
         if column and column.in_foreign_key:
-            if not missing and (letters & needed or given & needed):
-                yield wording, named, "column" if _says_key(spelling) else "foreign key", 0.0
+            if word_for_word or (not missing and near & needed):
+                kind = "column, word for word" if word_for_word else "column" if _says_key(spelling) else "foreign key"
+                yield wording, named, kind, 0.0
             if letters & needed and not _is_key_word(wording.word):
                 yield wording, named, "link", 0.1 * bool(missing)
-        elif not missing and given & needed & ~own_name:
-            yield wording, named, "column" if column else "table", 0.0
+        elif column and not missing and near & needed & ~own_name:
+            yield wording, named, "column, word for word" if word_for_word else "column", 0.0
+        elif not column and not missing:
+            yield wording, named, "table", 0.0
         elif letters & needed & ~own_name:
-            last = needed.bit_length() == letters.bit_length()
-            yield wording, named, "part of a column" if column else "part of a table", 0 if last else _NOT_THE_LAST_WORD
+            extra = _NOT_THE_LAST_WORD * (needed.bit_length() != letters.bit_length())
+            extra += _ONLY_JOINS * (not column and only_joins(named.table))
+            yield wording, named, "part of a column" if column else "part of a table", extra
+
+
+def _given(
+    wording: Wording, letters: int, typed: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
+) -> tuple[int, int]:
+    """The letters of a name that the words near this one give, and those that its unbroken run of words does."""
+    at: dict[int, int] = {}
+    for other, more in typed:
+        for place in (place for term in other.terms for place in places[term]):
+            at[place] = at.get(place, 0) | more
+    near = best_run = letters
+    for start in places[wording.terms[0]]:
+        run = letters
+        for direction in (-1, 1):
+            place = start + direction
+            while place in at:
+                run, place = run | at[place], place + direction
+        best_run = max(best_run, run, key=int.bit_count)
+        for place, more in at.items():
+            near |= more if abs(place - start) <= _NEAR else 0
+    return near, best_run
 
 
 def _matches(term: Term, wording: Wording, named: Named, kind: str, price: float) -> Iterator[NameMatch]:
@@ -127,7 +158,7 @@ def _matches(term: Term, wording: Wording, named: Named, kind: str, price: float
     elif kind == "foreign key" and column and not column.scale:
         yield NameMatch(term, wording.shown, table, column, kind, price - _PRICES[kind][0] + _READABLE_KEY, wording.how)
     else:
-        yield NameMatch(term, wording.shown, table, column, kind, price, wording.how)
+        yield NameMatch(term, wording.shown, table, column, kind.partition(",")[0], price, wording.how)
 
 
 def _own_name(spelling: Spelling, named: Named) -> int:
@@ -149,7 +180,3 @@ def _says_key(spelling: Spelling) -> bool:
 
 def _is_key_word(word: str) -> bool:
     return bool(singulars(word).intersection(_KEY_ENDINGS))
-
-
-def _distance(first: Term, second: Term, places: Mapping[Term, list[int]]) -> int:
-    return min(abs(one - other) for one in places[first] for other in places[second])

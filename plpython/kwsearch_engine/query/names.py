@@ -118,7 +118,7 @@ class Names:
         """The words of names that abbreviate this one, or differ from it only in their ending."""
         found = []
         for own in self.words if len(word) > 4 else ():
-            if own[:3] == word[:3] and len(own) > 2:
+            if own[:3] == word[:3] and len(own) > 2 and not own.endswith("id"):
                 shared = next((n for n, (a, b) in enumerate(zip(own, word)) if a != b), min(len(own), len(word)))
                 if shared == len(own) or shared >= max(4, min(len(own), len(word)) - 2):
                     found.append(own)
@@ -156,6 +156,8 @@ class Names:
         after = spelling.letters[end : edges[bisect_right(edges, end - 1)]].rstrip("0123456789")
         if not (before or after):
             return True
+        if word.isdigit():
+            return not after and not before[-1:].isdigit()
         if len(singular) < 4 and singular not in _SHORT_WORDS:
             return False
         # A long word is seldom there by chance. Beside a short one, the rest must be a word too.

@@ -124,10 +124,8 @@ def _give_stop_words_a_chance(terms: list[Term], matches: list[NameMatch], stres
 
 def _places(terms: list[Term]) -> Places:
     places: dict[Term, list[int]] = {}
-    place = 0
-    for term in terms:
+    for place, term in enumerate(terms):
         places.setdefault(term, []).append(place)
-        place += not term.stop
     return places
 
 
@@ -168,7 +166,7 @@ def _alike(wordings: list[Wording], names: Names) -> list[Wording]:
     return [
         Wording(wording.terms, word, wording.shown, "like", _LIKE_A_NAME)
         for wording in wordings
-        if not wording.terms[0].stop
+        if not wording.is_minor
         for word in names.like(wording.word)
         if word != wording.word
     ]
@@ -193,7 +191,10 @@ def _initials(terms: list[Term], tables: list[Table]) -> Iterator[NameMatch]:
 def _foreign_keys(terms: list[Term], matches: list[NameMatch], phrasing: Phrasing) -> Iterator[Term]:
     """The text of a foreign key belongs to its parent, unless the word beside a value names that very column."""
     for term in terms:
-        word, beside = term.plain_word, phrasing.beside.get(term, [])
+        first, beside = term.alternatives[0], phrasing.beside.get(term, [])
+        word = (
+            " ".join(first.chunks) if len(term.alternatives) == 1 and first.scope is None and not first.prefix else ""
+        )
         columns = [
             match.column
             for match in matches
@@ -201,7 +202,7 @@ def _foreign_keys(terms: list[Term], matches: list[NameMatch], phrasing: Phrasin
         ]
         if word and columns and not (term.stop or term.excluded) and not any(match.term is term for match in matches):
             alternative = Alternative(term.shown, [])
-            alternative.keys = dict.fromkeys(columns, sorted({word, word.upper(), word.capitalize()}))
+            alternative.keys = dict.fromkeys(columns, sorted({word, word.upper(), word.title()}))
             other = other_reading([term], "value", _FOREIGN_KEY, [alternative])
             alternative.scope = frozenset()
             yield other

@@ -153,7 +153,7 @@ def _evidence(matching: MatchingRows) -> dict[int, str]:
                 if field.likeness not in seen:
                     seen.add(field.likeness)
                     lengths = {own.term.bit: found.alternative.length + 1 for own, found in field.hits}
-                    if sum(lengths.values()) >= field.bytes and any(own in rare for own, _ in field.hits):
+                    if sum(lengths.values()) >= field.bytes > 2 and any(own in rare for own, _ in field.hits):
                         whole |= field.termset
     return {bit: "whole" if bit & whole else "common" if bit & common else "rare" for bit in _bits(matching.held)}
 

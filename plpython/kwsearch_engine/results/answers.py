@@ -6,17 +6,17 @@ import json
 from json.encoder import encode_basestring as string
 
 from ..base.quoting import identifier, literal
-from ..base.types import Row
-from ..catalog.model import Table
 from ..catalog.secrets import selected_without_secrets
 from ..networks.shape import Shape, describe_step
 from ..probes.top_k import Answer
 from .page import Page
 from .summaries import summaries
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .marks import Snippets
+
 TABLE_NAME = "(table)"  # in place of a column, for a word that names the table
-# For each row, by column: a stretch of its text with the words marked.
-Snippets = dict[tuple[Table, Row], dict[str, str]]
 
 
 class RowText:
@@ -62,9 +62,9 @@ def answer_objects(page: Page, extra: str = "") -> list[str]:
     """`extra` is more members for each object, each followed by a comma."""
     outcome, snippets = page.outcome, None
     if outcome.request.given_options.get("snippet"):
-        from . import flat
+        from . import marks
 
-        snippets = flat.snippets(page, True)
+        snippets = marks.snippets(page, True)
     rows: dict[object, RowText] = {}
     networks: dict[object, str] = {}
     objects = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..base.types import Row
 from ..catalog.column import Column
 from ..catalog.model import Table
+from ..catalog.roles import only_joins
 from ..probes.top_k import Answer
 from .fetch import shorten
 from .labels import describing_columns, readable, telling_column
@@ -57,7 +58,7 @@ class _Parts:
     def _part(self, answer: Answer, node: int, differences: dict[int, Column | None]) -> str:
         page, table, row = self._page, answer.network.shape.tables[node], answer.rows[node]
         matches = page.matches(answer, node)
-        if not matches and node not in differences and _only_links(table):
+        if not matches and node not in differences and only_joins(table):
             return ""
         fetched, label = page.fetched[table, row], shorten(page.label(table, row), _LONGEST_PART)
         in_label = {
@@ -87,13 +88,3 @@ def _is_in_label(value: str, label: str, column: Column) -> bool:
     if column.scale:
         return label.partition(" ")[0] == "#" + value
     return column.is_label or value.lower() in label.lower() or (label.endswith("…") and value[:30] in label)
-
-
-def _only_links(table: Table) -> bool:
-    """A table that is there to join others, and has nothing to say in a summary."""
-    if table.labels:
-        return False
-    if table.primary_key and all(key.in_foreign_key for key in table.primary_key):
-        return True
-    is_bare = not table.primary_key or all(c.in_foreign_key or c in table.primary_key for c in table.columns.values())
-    return is_bare and sum(step.to_parent for step in table.steps) > 1

@@ -14,7 +14,7 @@ _DOUBTFUL = 3.0
 def search(context: Context, request: Request, confinement: Confinement = UNCONFINED) -> Outcome:
     prepared = prepare(context, request, confinement.target)
     outcome = execute(prepared, confinement)
-    if _is_doubtful(outcome) and (with_guesses := reconsider(prepared, prepared.query.content)):
+    if is_doubtful(outcome) and (with_guesses := reconsider(prepared, prepared.query.content)):
         second = execute(with_guesses, confinement)
         if not second.timed_out or (second.ranked and not outcome.ranked):
             return second
@@ -22,7 +22,7 @@ def search(context: Context, request: Request, confinement: Confinement = UNCONF
     return Outcome(prepared, outcome.ranked, outcome.jobs)
 
 
-def _is_doubtful(outcome: Outcome) -> bool:
+def is_doubtful(outcome: Outcome) -> bool:
     """Whether the words as typed led only to an answer that lacks a value, or is far-fetched."""
     if not outcome.query.priced or outcome.timed_out or outcome.prepared.terms.bit_count() < 2:
         return False
