@@ -13,3 +13,17 @@ END
 $$;
 COMMENT ON FUNCTION @extschema@.kw_facets(text, int, text, regclass[], int, int, jsonb) IS
     'How the best k answers divide, by table and by value. Append a filter to the query to keep those answers.';
+
+CREATE FUNCTION @extschema@.kw_complete(
+    query text, n int DEFAULT 8, tables regclass[] DEFAULT NULL, timeout_ms int DEFAULT 1000, options jsonb DEFAULT '{}'
+) RETURNS TABLE (completion text, table_name text, label text)
+LANGUAGE plpgsql STABLE PARALLEL UNSAFE SECURITY INVOKER ROWS 8 SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    result json := _kwsearch.ask('browse.complete', jsonb_build_object(
+        'query', query, 'n', n, 'tables', tables::oid[], 'timeout_ms', timeout_ms, 'options', options));
+BEGIN
+    RETURN QUERY SELECT * FROM json_to_recordset(result) AS found (completion text, table_name text, label text);
+END
+$$;
+COMMENT ON FUNCTION @extschema@.kw_complete(text, int, regclass[], int, jsonb) IS
+    'The query with its last word finished from the rows that you may read, best first.';

@@ -7,7 +7,7 @@ import json
 from ..base.errors import LimitExceeded
 from ..base.server import Server
 from ..base.types import Json
-from ..browse import rows
+from ..browse import completion, rows
 from ..browse.examples import examples as make_examples
 from ..browse.facets import facets as count_facets
 from ..browse.records import to_json
@@ -16,12 +16,19 @@ from ..search.scope import open_context
 from .search import run_search
 
 _FACET_ANSWERS = 200
+_MS_TO_COMPLETE = 1000
 _MOST_LISTED = 1000
 _OVERVIEW = """
 SELECT current_database()::text AS database, EXISTS (
     SELECT FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
     WHERE nspname = '_kwsearch' AND relname = 'usable_source') AS federates
 """
+
+
+def complete(server: Server, arguments: Json) -> str:
+    arguments = arguments | {"timeout_ms": at_least(arguments, "timeout_ms", _MS_TO_COMPLETE, 0)}
+    request, count = Request(arguments), _count(arguments, "n", 8)
+    return json.dumps(completion.complete(open_context(server, request), request, arguments, count))
 
 
 def facets(server: Server, arguments: Json) -> str:
@@ -66,4 +73,4 @@ def _count(arguments: Json, name: str, default: int) -> int:
     return count
 
 
-COMMANDS = (facets, examples, overview, row)
+COMMANDS = (complete, facets, examples, overview, row)

@@ -10,7 +10,8 @@ from ..base.server import IN_TIME
 from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.model import Step, Table
-from .shim import fetch, label
+from ..results.fetch import fetch
+from ..results.labels import label
 
 Parents = dict[tuple[Step, object], Row]
 

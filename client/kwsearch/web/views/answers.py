@@ -89,7 +89,8 @@ class Found:
 
 
 def _is_reading(notice: Notice) -> bool:
-    return notice.level == "notice" and bool(re.search("searched for|dropped|drops", notice.message))
+    """The engine's hint to such a notice tells how to search as typed. That of a source only names the source."""
+    return notice.level == "notice" and ("as typed" in (notice.hint or "") or notice.message.startswith("in source "))
 
 
 def _join(link: dict[str, Any], table: str, earlier: str) -> tuple[str, str]:
