@@ -2,8 +2,9 @@
 
 import statistics
 
-from .lab import Connection, Lab
-from .measure import once, print_table, search
+from .lab import SHARED, Connection, Lab, read_toml
+from .measure import backend_megabytes, by_turns, once, print_table, search, statement
+from .speed import yardstick
 
 _TENANTS = 200
 _TABLES = 15
@@ -37,6 +38,33 @@ def tenants(lab: Lab) -> None:
         )
 
 
+def first_application_search(lab: Lab) -> None:
+    """The first search of a connection to a wide schema, and the part of it that goes to the catalog."""
+    if not lab.has_shared:
+        print("\nThe first search of an application needs the shared samples.")
+        return
+    rows = []
+    with lab.bibliography() as warm:
+        plain = statement(warm, yardstick(lab)[1])
+        for path in sorted((SHARED / "cases" / "applications").glob("*.toml")):
+            cases = read_toml(path)
+            rounds = []
+            for case in cases["case"][:7]:
+                (unit,) = by_turns(plain, most=9)
+                with lab.sample(cases["database"]) as db:
+                    first = once(search(db, case["query"]))
+                with lab.sample(cases["database"]) as db:
+                    # With no word to look for, a search loads the engine and the catalog, and does no more.
+                    loading = once(search(db, ""))
+                    rounds.append((first, first / unit, loading / unit, backend_megabytes(db)))
+            rows.append((cases["database"], *map(statistics.median, zip(*rounds))))
+    print_table(
+        "The first search of a connection to an application",
+        ("database", "ms", "yardsticks", "of those, loading the engine and the catalog", "MB after loading"),
+        rows,
+    )
+
+
 def _tenants(lab: Lab) -> Connection:
     name = "tenants"
     lab.cluster.create_database(name)
@@ -53,6 +81,6 @@ def _tenants(lab: Lab) -> Connection:
                 f"ANALYZE {table}",
             ]
         db.execute("; ".join(statements).encode())
-    for (statement,) in db.execute("SELECT kw_index_sql()").fetchall():
-        db.execute(statement.replace(" CONCURRENTLY", "").encode())
+    for (building,) in db.execute("SELECT kw_index_sql()").fetchall():
+        db.execute(building.replace(" CONCURRENTLY", "").encode())
     return db
