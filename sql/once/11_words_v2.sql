@@ -289,7 +289,7 @@ BEGIN
     ELSIF base = ANY ('{inet,cidr}'::regtype[]) THEN
         RETURN '#' || right(host(value), 7);
     ELSIF base = ANY ('{uuid,macaddr,macaddr8}'::regtype[]) THEN
-        RETURN '#' || right(replace(value::text, ':', ''), 4);
+        RETURN '#' || right(replace(value::text, ':', ''), 3);
     ELSE
         SELECT typcategory, typname INTO category, written FROM pg_type WHERE oid = base;
         IF category = 'E' THEN

@@ -121,10 +121,6 @@ def finds_by(columns: list[Column]) -> Callable[[Index], bool]:
     return test
 
 
-def finds_words(column: Column) -> Callable[[Index], bool]:
-    return lambda _: bool(column.index)
-
-
 def has_index(table: Table, test: Callable[[Index], bool]) -> bool:
     """Whether every piece of the table has a valid index that passes the test."""
     pieces = table.partitions or [table]

@@ -5,6 +5,7 @@ A lookup is a tsquery with PLACE wherever a lexeme names its column.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import islice, product
 
@@ -34,8 +35,6 @@ def in_column(lookup: str, place: int) -> str:
 
 def in_any_column(lookup: str) -> str:
     if "'@" in lookup:
-        import re
-
         lookup = re.sub(PLACE + "/[0-9]*'(?::\\*)?", PLACE + "'", lookup)
     return lookup.replace(PLACE + "'", "/':*")
 
@@ -72,7 +71,7 @@ def address_lookup(host: str) -> str:
 
 
 def hexadecimal_lookup(digits: str) -> str:
-    return f"'#{digits[-4:]}{PLACE}'"
+    return f"'#{digits[-3:]}{PLACE}'"
 
 
 def days_lookup(first: str, beyond: str) -> str:

@@ -9,13 +9,15 @@ from .folding import HUMP
 LONGEST_WORD = 100
 
 # Patterns are compiled on first use, by re's own cache: most searches need few of them.
-_UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]+"
+UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]+"
+_UNSPACED = UNSPACED
 _LETTER = "[^ -/:-_]"
 _SPACES = str.maketrans(dict.fromkeys([*map(chr, range(1, 32)), *'!"$%()*,;<=>?[\\]^`{|}~\x7f'], " "))
 _JOINERS = "#&'+-./:@_"
 _JOINERS_TO_SPACES = str.maketrans(dict.fromkeys(_JOINERS, " "))
 _NO_JOINERS = str.maketrans(dict.fromkeys(_JOINERS))
-_ONLY_ATOMS = dict.fromkeys(code for code in range(128) if not chr(code).isalnum())
+_PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum())
+_DIGIT = re.compile("[0-9]")
 PHONE_NUMBER = r"[0-9](?:(?:[-./]|\) ?\(?| \(?|\(| - |\)-)?[0-9]){6,}"
 
 
@@ -23,9 +25,9 @@ def words(folded: str) -> list[str]:
     """Every indexed form of every word, with repeats."""
     found: list[str] = []
     if not folded.isascii():
-        for run in re.findall(_UNSPACED, folded.replace(HUMP, "")):
+        for run in re.findall(UNSPACED, folded.replace(HUMP, "")):
             found += [*run, *bigrams(run)]
-        folded = _with_parts(re.sub(_UNSPACED, " ", folded))
+        folded = _with_parts(re.sub(UNSPACED, " ", folded))
     if folded.replace(" ", "").isalpha():
         spaced = folded.split(" ")
     else:
@@ -35,8 +37,8 @@ def words(folded: str) -> list[str]:
                 spaced.append(chunk)
             elif chunk:
                 spaced += _chunk_words(chunk)
-        if re.search("[0-9]", folded):
-            for word in spaced[:]:
+        if _DIGIT.search(folded):
+            for word in [word for word in spaced if not word.isalpha()]:
                 spaced += _code_segments(word)
             spaced += map("".join, re.findall("(?:^|[^a-z])([a-z]{1,4})[- _]([0-9]+)", folded))
     if len(folded) > LONGEST_WORD:
@@ -66,6 +68,11 @@ def words_near(folded: str, needles: tuple[str, ...]) -> list[str]:
     return words(" ".join(pieces[place] + ("" if place + 1 in places else ",") for place in sorted(places)))
 
 
+def letters_of(folded: str) -> bytes:
+    """With nothing between them. The letters of each word and phrase that it holds are among these, in a run."""
+    return folded.replace(HUMP, "").encode().translate(None, _PUNCTUATION)
+
+
 def needle_of(start: str) -> str:
     """What `words_near` needs to find the words that start so."""
     found = re.match("[0-9]+|[^0-9#+]+", start)
@@ -80,7 +87,7 @@ def without_zeros(word: str) -> str:
 def chunks(folded: str) -> list[str]:
     """What a person would call the words: runs of unspaced script, and words with their inner punctuation."""
     if not folded.isascii():
-        folded = re.sub(_UNSPACED, r" \g<0> ", folded)
+        folded = re.sub(UNSPACED, r" \g<0> ", folded)
     return [chunk for chunk in folded.translate(_SPACES).split(" ") if chunk.strip(_JOINERS)]
 
 
@@ -88,7 +95,7 @@ def spellings(chunk: str) -> list[list[str]]:
     """The ways in which a field can hold a chunk of a query. Each is words that must all be there."""
     if chunk.isascii() and chunk.isalnum():
         return [[chunk[:LONGEST_WORD]]]
-    if not chunk.isascii() and re.fullmatch(_UNSPACED, chunk):
+    if not chunk.isascii() and re.fullmatch(UNSPACED, chunk):
         return [bigrams(chunk) or [chunk]]
     symbols, pieces, joined = _split_chunk(chunk)
     bare = {symbol.rstrip("#+") for symbol in symbols}
@@ -108,17 +115,17 @@ def bare(chunk: str) -> str:
 def atoms(folded: str) -> list[str]:
     """The smallest pieces of a text, in order. Phrases are compared on these, so punctuation never matters."""
     if not folded.isascii():
-        folded = re.sub(_UNSPACED, lambda run: f" {' '.join(run[0])} ", folded).replace(HUMP, " ")
+        folded = re.sub(UNSPACED, lambda run: f" {' '.join(run[0])} ", folded).replace(HUMP, " ")
     return re.findall(r"[0-9]+|[^\x00-`{-\x7f]+", folded)
 
 
 def holds_phrase(folded: str, phrase: str, open_ended: bool) -> bool:
     """Whether consecutive atoms of the text spell the phrase, which is given with nothing between its own."""
-    start = folded.replace(HUMP, "").translate(_ONLY_ATOMS).find(phrase)
-    if start < 0:
+    if phrase.encode() not in letters_of(folded):
         return False
     pieces = atoms(folded)
     squeezed = "".join(pieces)
+    start = squeezed.find(phrase)
     edges, offset = {0}, 0
     for piece in pieces:
         offset += len(piece)
@@ -167,7 +174,7 @@ def _without_letter_symbols(chunk: str) -> str:
 
 
 def _code_segments(word: str) -> list[str]:
-    if word.isalpha() or word.endswith(("#", "+")):
+    if (word.isdigit() and word.isascii()) or word.endswith(("#", "+")):
         return []
     segments = re.findall("[0-9]+|[^0-9]+", word)
     numbers = sum("0" <= segment[0] <= "9" for segment in segments)

@@ -17,7 +17,7 @@ from ..query.query import Query
 from ..query.terms import Term
 from ..text.index_format import in_any_column
 from .batch import Batch, locks_of
-from .layout import COUNTS_PER_STATEMENT, IndexedColumns, IndexGroup, Layout, count_sql, for_filled_tables
+from .layout import COUNTS_PER_STATEMENT, IndexedColumns, IndexGroup, Layout, count_sql, layout_of
 from .locations import RARE, Location, NameOrValue, Patterns, TextLocation
 from .non_text import ValueSearch, anchors, named_locations
 
@@ -66,7 +66,7 @@ class _Taker:
         for location in anchors(self._query):
             location.count = RARE + 1
             self.found.append(location)
-        for_filled_tables(self._context, self._batch, self._ask)
+        self._ask(layout_of(self._context))
         self._batch.run()
         for member, locations in self._common.items():
             self._count(member, locations)

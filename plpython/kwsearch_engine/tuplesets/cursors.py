@@ -98,16 +98,17 @@ class Branch(Stream):
         for location in self._absent:
             if not uses_gin(location):
                 yield f"({location.test(parameters) or 'true'}) IS NOT TRUE"
-            # The index of a document has its secrets too.
-            elif location.index in queries and location.index_is_exact and not _is_document(location):
+            elif location.index in queries and location.index_is_exact and not _has_secrets(location):
                 assert location.index
                 queries[location.index].append("!" + location.tsquery())
         for index, operands in queries.items():
             yield index.matches(" & ".join(operands), parameters)
 
 
-def _is_document(location: Location) -> bool:
-    return bool(location.column and location.column.hides_key)
+def _has_secrets(location: Location) -> bool:
+    """Whether the index has words of the column that the engine never reads."""
+    column = location.column
+    return bool(column and (column.hides_key or column.sql != f"t.{column.quoted}"))
 
 
 def _size(column: Column) -> str:

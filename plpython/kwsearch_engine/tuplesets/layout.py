@@ -105,33 +105,19 @@ class Layout:
         return (IndexedColumns(table, index, columns) for index, columns in by_index.items())
 
 
-class _Layouts:
-    """Those of a search's tables: the ones that the planner knows to have rows, and the last ones found to."""
+class _Latest:
+    """The layout of a catalog's tables, for as long as the same ones are empty."""
 
-    def __init__(self, tables: list[Table]) -> None:
-        self.doubtful = [table for table in tables if table.estimated_rows <= 0 and table.kind in "rm"]
-        doubtful = set(self.doubtful)
-        self.filled = Layout([table for table in tables if table not in doubtful])
-        self.others = Layout([])
+    def __init__(self) -> None:
+        self.empty: frozenset[Table] | None = None
+        self.layout = Layout([])
 
 
-def for_filled_tables(context: Context, batch: Batch, ask: Callable[[Layout], None]) -> None:
-    """Call `ask` now, and again from the batch if some tables that seemed empty are not."""
-    whole = context.tables is context.catalog.tables
-    layouts = context.catalog.memo.once(_Layouts, context.tables) if whole else _Layouts(context.tables)
-
-    def take(records: Records) -> None:
-        tables = [layouts.doubtful[record["place"] - 1] for record in records]
-        if tables != layouts.others.tables:
-            layouts.others = Layout(tables)
-        ask(layouts.others)
-
-    if layouts.doubtful:
-        parameters = Parameters()
-        oids = parameters.add([table.oid for table in layouts.doubtful], "oid[]")
-        sql = f"SELECT place FROM unnest({oids}) WITH ORDINALITY AS t (oid, place) WHERE pg_relation_size(oid) > 0"
-        batch.add(sql, parameters, 1, take)
-    ask(layouts.filled)
+def layout_of(context: Context) -> Layout:
+    latest = context.catalog.memo.once(_Latest) if context.tables is context.catalog.tables else _Latest()
+    if latest.empty != (empty := context.empty):
+        latest.empty, latest.layout = empty, Layout([table for table in context.tables if table not in empty])
+    return latest.layout
 
 
 def count_sql(table: Table, condition: str) -> str:

@@ -61,6 +61,13 @@ class Sought:
         self.index_is_exact = all(pattern.index_is_exact for pattern in patterns)
         self.needs_sieve = any(pattern.needs_sieve for pattern in patterns)
         self.has_prefix = any(pattern.has_prefix for pattern in patterns)
+        self.reads_text = any(pattern.reads_text for pattern in patterns)
+        self.starts = {start for pattern in patterns for start in pattern.all_starts}
+        self.needles = set(map(text.needle_of, self.starts))
+        # A text that holds it has one of these runs of letters.
+        self.letters = {text.letters_of(own) for pattern in patterns for own in (*pattern.starts, *pattern.inside)}
+        # A number may have zeros before it, and the end of a code anything.
+        self.starts_words = not (any(pattern.inside for pattern in patterns) or any(map(str.isdigit, self.starts)))
         self._lookups: dict[int, str] = {}
         self._sieve = ""
 
@@ -162,7 +169,9 @@ class Patterns:
 
     def sought(self, term: Term, stemmer: str, column: Column | None = None) -> Sought | None:
         """In one column, or in any."""
-        chosen = [own for own in term.alternatives if own.scope is None or not column or column in own.scope]
+        chosen = term.alternatives
+        if column and (len(chosen) > 1 or chosen[0].scope is not None):
+            chosen = [own for own in chosen if own.scope is None or column in own.scope]
         key = (stemmer, *chosen)
         if key not in self._sought:
             patterns = list(filter(None, (self._pattern(alternative, stemmer) for alternative in chosen)))

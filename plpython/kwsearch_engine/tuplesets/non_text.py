@@ -127,7 +127,7 @@ class ValueSearch:
             return False
         if column.volatile and column.kind == "date" and len(value) == len("2023"):
             return False  # every row was last changed in some year
-        if column.index or column.indexed or column.kind == "integer":
+        if column.indexed or column.kind == "integer":
             return True
         most = _MOST_SCANNED_IF_VOLATILE if column.volatile else _MOST_SCANNED
         # A table with no index at all is scanned anyway.

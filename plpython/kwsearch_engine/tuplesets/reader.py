@@ -13,7 +13,7 @@ from ..catalog.context import Context
 from ..catalog.model import Table
 from .batch import Batch, locks_of
 from .locations import Condition, Location, NameOrValue, TextLocation
-from .words import NOTHING, Matcher, RowWords
+from .words import NOTHING, Matcher, RowWords, may_hold
 
 _ROWS_PER_LOOKUP = 512
 
@@ -43,7 +43,10 @@ class Reader:
         for location in sorted(locations, key=lambda location: location.term.bit):
             if isinstance(location, TextLocation):
                 texts.setdefault(location.column, []).append(location)
-        self._matchers = [Matcher(column, texts[column]) for column in self.table.texts if column in texts]
+        self._texts = {column: texts[column] for column in self.table.texts if column in texts}
+        soughts = {location.sought for own in texts.values() for location in own}
+        self._letters = {letters for sought in soughts for letters in sought.letters}
+        self._matchers: dict[Column, Matcher] = {}
         self._non_text = [location for location in locations if isinstance(location, NameOrValue)]
 
     def words(self, row: Row) -> RowWords:
@@ -78,8 +81,8 @@ class Reader:
         parameters = Parameters()
         selected = [self.table.selected]
         # Arrays, because a statement has room for only 1,664 columns.
-        if columns := [matcher.column for matcher in self._matchers]:
-            texts = ", ".join(f'{column.stored} COLLATE "C"' for column in columns)
+        if self._texts:
+            texts = ", ".join(f'{column.stored} COLLATE "C"' for column in self._texts)
             selected.append(f"ARRAY[{texts}] AS texts")
         tests = [location.test(parameters) or "true" for location in self._non_text]
         if tests or self.tests:
@@ -87,15 +90,20 @@ class Reader:
         sql = f"SELECT {', '.join(selected)} FROM {self.table.source} AS t WHERE {IN_TIME}"
         return f"{sql} AND ({condition(parameters)})", parameters
 
+    def _matcher(self, column: Column) -> Matcher:
+        if column not in self._matchers:
+            self._matchers[column] = Matcher(column, self._texts[column])
+        return self._matchers[column]
+
     def _take(self, records: Records, keep_all: bool = False) -> None:
-        known, check, matchers = self.known, self._context.clock.check, self._matchers
+        known, check, letters = self.known, self._context.clock.check, self._letters
         for row, record in zip(self.table.rows(records), records):
             if row in known:
                 continue
             check()
             fields = []
-            for matcher, stored in zip(matchers, record["texts"]) if matchers else ():
-                if stored and (field := matcher.field(stored)):
+            for column, stored in zip(self._texts, record.get("texts", ())):
+                if stored and may_hold(stored, letters) and (field := self._matcher(column).field(stored)):
                     fields.append(field)
             non_text, passed = [], 0
             if tests := record.get("tests"):

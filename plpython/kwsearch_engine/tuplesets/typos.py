@@ -19,7 +19,7 @@ from ..text.lexicon import shared_start
 from ..text.sieve import sieve
 from .batch import Batch, locks_of
 from .conditions import any_passes
-from .layout import IndexedColumns, IndexGroup, Layout, for_filled_tables
+from .layout import IndexedColumns, IndexGroup, Layout, layout_of
 
 Scope = frozenset[Column] | None
 
@@ -31,10 +31,6 @@ _ROWS_PER_VARIANT = 8
 _SMALL_TABLE = 2000
 _SPARED = 5
 _MOST_ROWS_WITH_HEAD = 500
-
-
-def corrections(context: Context, typed: str, scope: Scope) -> list[str]:
-    return [word for word, edits in all_corrections(context, {typed: scope})[typed] if edits == 1]
 
 
 def all_corrections(context: Context, lost: Mapping[str, Scope]) -> dict[str, list[tuple[str, int]]]:
@@ -100,7 +96,7 @@ class _Hunt:
 
     def run(self) -> None:
         if self._typos:
-            for_filled_tables(self._context, self._batch, self._ask)
+            self._ask(layout_of(self._context))
             self._batch.run()
             self._judge()
 

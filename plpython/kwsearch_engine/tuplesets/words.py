@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
 
@@ -48,24 +48,26 @@ class Field:
 
 
 class Matcher:
-    """Finds a query's terms in the values of one column."""
+    """Finds some terms in the values of a column."""
 
     def __init__(self, column: Column, locations: list[TextLocation]) -> None:
         self.column = column
         self._locations = locations
-        patterns = [pattern for location in locations for pattern in location.patterns]
-        self._starts = tuple({start for pattern in patterns for start in pattern.all_starts})
-        self._needles = tuple(set(map(text.needle_of, self._starts)))
-        self._reads_text = any(pattern.reads_text for pattern in patterns)
-        # A number may have zeros before it, and the end of a code anything.
-        self._anywhere = any(pattern.inside for pattern in patterns) or any(map(str.isdigit, self._starts))
+        soughts = [location.sought for location in locations]
+        self._starts = tuple({start for sought in soughts for start in sought.starts})
+        self._needles = tuple({needle for sought in soughts for needle in sought.needles})
+        self._letters = {letters for sought in soughts for letters in sought.letters}
+        self._reads_text = any(sought.reads_text for sought in soughts)
+        self._starts_words = all(sought.starts_words for sought in soughts)
         self._remembered: dict[tuple[str, ...], Hits] = {}
 
     def field(self, stored: str) -> Field | None:
         starts, folded = self._starts, self.column.fold(stored)
+        if not any(map(text.letters_of(folded).__contains__, self._letters)):
+            return None
         words = text.words_near(folded, self._needles) if len(folded) > _LONG_TEXT else text.words(folded)
-        if self._anywhere:
-            near = [word for word in words if any(start in word for start in starts)]
+        if not self._starts_words:
+            near = [word for word in words if any(map(word.count, starts))]
         elif not (near := [word for word in words if word.startswith(starts)]):
             return None
         key = tuple(near)
@@ -87,6 +89,13 @@ class Matcher:
             if best:
                 hits.append((location, best))
         return Hits(hits)
+
+
+def may_hold(stored: str, letters: Iterable[bytes]) -> bool:
+    """Most fields of a row hold nothing, and most texts need no more folding than this to tell."""
+    if not stored.isascii() or "&" in stored or "<" in stored or "\\" in stored:
+        return True
+    return any(map(text.letters_of(stored.lower()).__contains__, letters))
 
 
 class RowWords:
