@@ -10,6 +10,7 @@ _PERSON_NAMES = (*_GIVEN_NAMES, "lastname", "lname", "familyname", "surname", "n
 _NAMES = ("name", "fullname", "displayname", "shortname", "nom", "nombre", "nome", "naam")
 _TITLES = ("title", "subject", "label", "headline", "caption", "titre", "titel", "titulo", "libelle", "bezeichnung")
 _CODES = ("ref", "reference", "number", "no", "num", "code", "sku", "model", "login", "email")
+_LABEL_ENDINGS = (*_PERSON_NAMES, *_NAMES, *_TITLES, *_CODES, "shortdesc")
 _IRREGULAR = {
     "people": "person",
     "children": "child",
@@ -63,6 +64,8 @@ def singulars(word: str) -> set[str]:
 
 
 def is_year(column: Column) -> bool:
+    if "y" not in (column.name + column.declared_type).lower():
+        return False
     return any(
         part in ("year", "yr") for name in (column.name, column.declared_type) for part in name_parts(name)
     ) or column.name.lower().endswith("year")
@@ -70,11 +73,11 @@ def is_year(column: Column) -> bool:
 
 def label_columns(table: Table) -> list[Column]:
     """The columns that say what a row is called: those of the best kind that the table has."""
-    own = "".join(name_parts(table.name))
+    own = singulars("".join(name_parts(table.name)))
     kinds: dict[int, list[tuple[str, Column]]] = {}
     for column in table.texts:
         name = "".join(core_parts(column.name))
-        if (kind := _label_kind(name, singulars(own))) is not None:
+        if (kind := _label_kind(name, own)) is not None:
             kinds.setdefault(kind, []).append((name, column))
     if not kinds:
         return []
@@ -86,6 +89,8 @@ def label_columns(table: Table) -> list[Column]:
 
 def _label_kind(name: str, table_names: set[str]) -> int | None:
     """The lower the better. A column's name may start with its table's, as customer_name does."""
+    if not name.endswith(_LABEL_ENDINGS):
+        return 2 if name in table_names else None
 
     def is_one_of(kinds: tuple[str, ...]) -> bool:
         if not name.endswith(kinds):

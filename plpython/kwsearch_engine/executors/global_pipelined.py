@@ -12,7 +12,7 @@ _PATIENCE = 20
 
 def execute(job: Job) -> None:
     top = job.top
-    agenda: Agenda[Pipeline] = Agenda(job, Pruning(top.admits, job.prober.may_join), _PATIENCE)
+    agenda: Agenda[Pipeline] = Agenda(job, Pruning(top.admits, job.prober.scout), _PATIENCE)
 
     def schedule(pipeline: Pipeline) -> None:
         bound = pipeline.upper_bound()

@@ -16,7 +16,7 @@ class TemplateNetworks(MatchNetworks):
     def __init__(self, template: Shape, graph: TupleSetGraph, goal: Goal) -> None:
         self._template = template
         usable = [held for held in graph.tuple_sets if held.table in template.tables]
-        super().__init__(TupleSetGraph(graph.schema, usable, graph.bounds, graph.context), goal)
+        super().__init__(TupleSetGraph(graph.schema, usable, graph.bounds, graph.context, graph.unworded), goal)
 
     def _start(self, match: QueryMatch) -> None:
         size = self._template.size

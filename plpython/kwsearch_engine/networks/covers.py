@@ -60,6 +60,7 @@ class Covers:
         self._bound = graph.bounds.partial_bound
         self._check = graph.check
         self._goal = goal
+        self._unworded = graph.unworded
         self._most_missing = goal.missing.stop - 1
         most = goal.terms.bit_count() - goal.missing.start
         usable = [held for held in graph.tuple_sets if held.termset.bit_count() <= most and held.bound() < INFINITY]
@@ -80,11 +81,17 @@ class Covers:
         if goal.sizes.stop > 2:
             unheld = sum(bit for bit, own in self._holders.items() if not own)
             yield from self._judge(Cover((), 0, 0, unheld, ()))
-        # One row: there is nothing to search for. Nor is there among rows that hold only names.
-        for held in self._usable:
-            if goal.sizes.stop <= 2 or not held.termset:
-                self._check()
-                yield from self._judge(Cover((held,), held.termset, held.termset, goal.terms & ~held.termset, ()))
+        else:
+            yield from self._alone(self._usable)
+        if goal.named and not goal.essential:
+            nothing = Cover((), 0, 0, goal.terms, ())
+            yield OpenCover(self._bound_with(nothing, 0.0, 1, goal.terms), 1, nothing, 0)
+
+    def _alone(self, tuple_sets: list[TupleSet]) -> Choices:
+        """There is nothing to search for where a match is one tuple-set, however many words must be given up."""
+        for held in tuple_sets:
+            self._check()
+            yield from self._judge(Cover((held,), held.termset, held.termset, self._goal.terms & ~held.termset, ()))
 
     def missing(self, given_up: int) -> int:
         """How many terms an answer certainly lacks, if its tuple-sets lack these."""
@@ -93,6 +100,9 @@ class Covers:
     def branch(self, node: OpenCover) -> Choices:
         """Branch on the open term with the fewest tuple-sets: take one of those, or give the term up."""
         cover, start = node.cover, node.start
+        if cover.given_up == self._goal.terms:
+            yield from self._alone(self._unworded())
+            return
         bit = next(bit for bit in self._terms if not bit & (cover.termset | cover.given_up))
         holders = self._holders[bit]
         for place, held in holders[start : start + _AT_A_TIME]:

@@ -9,6 +9,7 @@ from ..catalog.context import Context
 from ..catalog.model import Table
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from .paths import SchemaGraph
+from .routes import Scout
 from .shape import CandidateNetwork, Shape
 
 # What can keep an answer off the list: how many words it leaves out, and whether its rows meet at a lookup row.
@@ -61,16 +62,24 @@ class Bounds(Protocol):
         Its tuple-sets lack these terms.
         """
 
-    def named_ends(self, network: CandidateNetwork) -> Iterator[tuple[Table, int]]:
+    def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
         """The tables whose names could pay for one more leaf, each with the longest path that they could pay for."""
 
 
 class TupleSetGraph:
     """The schema graph, with the tuple-sets of one query and the bounds on what joining them can give."""
 
-    def __init__(self, schema: SchemaGraph, tuple_sets: list[TupleSet], bounds: Bounds, context: Context) -> None:
+    def __init__(
+        self,
+        schema: SchemaGraph,
+        tuple_sets: list[TupleSet],
+        bounds: Bounds,
+        context: Context,
+        unworded: Callable[[], list[TupleSet]] = list,
+    ) -> None:
         self.schema = schema
         self.tuple_sets = tuple_sets
+        self.unworded = unworded  # gives those of rows that hold no word, for answers that are nothing but names
         self.bounds = bounds
         self.context = context
         self.check = context.clock.check
@@ -82,10 +91,10 @@ class Pruning:
     def __init__(
         self,
         admits: Callable[[float, int, Flaws], bool] = lambda bound, size, flaws: True,
-        may_join: Callable[[Shape, tuple[TupleSet, ...]], bool] = lambda shape, tuple_sets: True,
+        scout: Scout | None = None,
     ) -> None:
         self.admits = admits  # whether an answer of this rank, size and flaws could be among the top k
-        self.may_join = may_join  # false only if the rows do not join
+        self.scout = scout
 
 
 NO_PRUNING = Pruning()

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import islice
 
 from ..base.types import Any
 from ..catalog.meetings import Meetings
 from ..catalog.model import Table
-from ..tuplesets.tupleset import INFINITY, TupleSet
+from ..tuplesets.tupleset import INFINITY
 from .covers import Choices, Covers, OpenCover, QueryMatch
 from .generator import NO_PRUNING, Goal, Pruning, TupleSetGraph
 from .paths import FAR
-from .routes import NO_BARS, Bars
+from .routes import NO_BARS, Path
 from .shape import CandidateNetwork, Shape
 
 _AT_A_TIME = 24
+# The path to a named table is at most this many joins longer than the shortest that the schema has.
+_MOST_DETOUR = 1
 
 
 class MatchNetworks:
@@ -33,7 +35,6 @@ class MatchNetworks:
         # Entries hold plain functions: a bound method would be a cycle, and keep a whole search's memory alive.
         self._queue: list[tuple[float, int, int, int, Callable[..., list[CandidateNetwork]], tuple[Any, ...]]] = []
         self._pushed = 0
-        self._tried: dict[tuple[Shape, tuple[TupleSet, ...]], bool] = {}
         self._queue_up(self._covers.roots())
 
     def peek(self) -> float | None:
@@ -66,9 +67,9 @@ class MatchNetworks:
                 self._push(choice.bound, choice.size, choice.cover.given_up, MatchNetworks._choose, choice)
 
     def _start(self, match: QueryMatch) -> None:
-        self._plan(match, self._graph.root(match.tuple_sets[0].table), 0, True)
+        self._plan(match, self._graph.root(match.tuple_sets[0].table), 0)
 
-    def _plan(self, match: QueryMatch, shape: Shape, length: int, untested: bool) -> None:
+    def _plan(self, match: QueryMatch, shape: Shape, length: int) -> None:
         """Queue the joining of the next tuple-set to the shape, by a path of this length or more."""
         rest = match.tuple_sets[len(shape.slots) :]
         size = shape.size
@@ -90,30 +91,26 @@ class MatchNetworks:
                 return
         size = max(size, self._goal.sizes.start)
         bound = self._match_bound(match, size, shape, shape.tables)
-        self._push(bound, size, match.lacking, MatchNetworks._grow, match, shape, size, length, untested)
+        self._push(bound, size, match.lacking, MatchNetworks._grow, match, shape, size, length)
 
     def _match_bound(self, match: QueryMatch, size: int, shape: Shape | None, tables: Sequence[Table]) -> float:
         weight = sum([held.bound() for held in match.tuple_sets])
         return self._bounds.partial_bound(weight, size, shape, match.lacking, tables) if weight < INFINITY else INFINITY
 
-    def _grow(
-        self, bound: float, match: QueryMatch, shape: Shape, size: int, length: int, untested: bool
-    ) -> list[CandidateNetwork]:
+    def _grow(self, bound: float, match: QueryMatch, shape: Shape, size: int, length: int) -> list[CandidateNetwork]:
         placed = len(shape.slots)
         # Opening a tuple-set may have shown it to be worse than it could have been, or empty.
         if self._match_bound(match, size, shape, shape.tables) > bound:
-            self._plan(match, shape, length, untested)
+            self._plan(match, shape, length)
             return []
         if placed == len(match.tuple_sets):
             return self._finish(match, [shape])
-        if untested and placed > 1 and not self._joins(shape, match.tuple_sets[:placed]):
+        if not self._joins(shape, match):
             return []
-        self._plan(match, shape, length + 1, False)
+        self._plan(match, shape, length + 1)
         if placed + 1 == len(match.tuple_sets) and shape.size + length not in self._goal.sizes:
             return []
-        bars = self._bars(shape.size + length, match.tuple_sets[placed + 1 :])
-        shapes = self._graph.attach(shape, match.tuple_sets[placed].table, length, self._check, bars)
-        return self._take(bound, match, size, shapes)
+        return self._take(bound, match, size, self._attach(match, shape, match.tuple_sets[placed].table, length))
 
     def _take(self, bound: float, match: QueryMatch, size: int, shapes: Iterator[Shape]) -> list[CandidateNetwork]:
         batch = list(islice(shapes, _AT_A_TIME))
@@ -121,7 +118,7 @@ class MatchNetworks:
             self._push(bound, size, match.lacking, MatchNetworks._take, match, size, shapes)
         if batch and len(batch[0].slots) < len(match.tuple_sets):
             for shape in batch:
-                self._plan(match, shape, 0, True)
+                self._plan(match, shape, 0)
             return []
         return self._finish(match, batch)
 
@@ -137,8 +134,8 @@ class MatchNetworks:
         ends = [shape.tables[node].ordinal for node in shape.leaves if not network.termsets.get(node)]
         for table, longest in self._bounds.named_ends(network):
             if table.ordinal > max(ends, default=-1):
-                distance = min([self._graph.distances(own).get(table, FAR) for own in shape.tables])
-                self._plan_end(match, shape, table, range(max(1, distance), longest + 1))
+                distance = max(1, min([self._graph.distances(own).get(table, FAR) for own in shape.tables]))
+                self._plan_end(match, shape, table, range(distance, min(longest, distance + _MOST_DETOUR) + 1))
 
     def _plan_end(self, match: QueryMatch, shape: Shape, table: Table, lengths: range) -> None:
         if lengths:
@@ -149,21 +146,39 @@ class MatchNetworks:
     def _add_end(
         self, bound: float, match: QueryMatch, shape: Shape, table: Table, lengths: range
     ) -> list[CandidateNetwork]:
-        if shape.size > 1 and not self._joins(shape, match.tuple_sets):
+        if not self._joins(shape, match):
             return []
         self._plan_end(match, shape, table, lengths[1:])
-        size = shape.size + lengths.start
-        return self._take(
-            bound, match, size, self._graph.attach(shape, table, lengths.start, self._check, self._bars(size), False)
-        )
+        return self._take(bound, match, shape.size + lengths.start, self._attach(match, shape, table, lengths.start))
 
-    def _joins(self, shape: Shape, tuple_sets: tuple[TupleSet, ...]) -> bool:
-        if (shape, tuple_sets) not in self._tried:
-            self._tried[shape, tuple_sets] = self._pruning.may_join(shape, tuple_sets)
-        return self._tried[shape, tuple_sets]
+    def _joins(self, shape: Shape, match: QueryMatch) -> bool:
+        scout = self._pruning.scout
+        return not scout or scout.survey(shape, match.tuple_sets[: len(shape.slots)]) is not None
 
-    def _bars(self, size: int, to_come: Sequence[TupleSet] = ()) -> Bars:
-        """A row that a tuple-set may yet take is no chance meeting."""
-        if not self._goal.telling or size < 3:
-            return NO_BARS
-        return Meetings.of(self._context).barred(held.table for held in to_come)
+    def _attach(self, match: QueryMatch, shape: Shape, target: Table, length: int) -> Iterator[Shape]:
+        """Every way to add the next tuple-set, or past the last a free leaf, by a new path of this many nodes.
+
+        A finished tree has only one such history, so none is made twice.
+        """
+        placed, to_come = match.tuple_sets[: len(shape.slots)], match.tuple_sets[len(shape.slots) :]
+        paths: Iterable[tuple[int, Path]]
+        if length == 0:
+            paths = [
+                (node, ()) for node, table in enumerate(shape.tables) if table is target and node not in shape.slots
+            ]
+        else:
+            bars = NO_BARS
+            if self._goal.telling and shape.size + length > 2:
+                # A row that a tuple-set may yet take is no chance meeting.
+                bars = Meetings.of(self._context).barred(held.table for held in to_come[1:])
+            routes, scout = self._graph.routes(bars), self._pruning.scout
+            rows = (scout and scout.survey(shape, placed)) or [None] * shape.size
+            worded = [node for node, held in zip(shape.slots, placed) if held.termset]
+            origins = [
+                (node, routes.leaving(shape, node, node in worded, target, length), rows[node])
+                for node in range(shape.size)
+                # A leaf that is there for a name stays a leaf.
+                if node in worded or node not in shape.leaves or shape.size == 1
+            ]
+            paths = routes.scouted(origins, target, to_come[0] if to_come else None, length, scout, self._check)
+        return (self._graph.extended(shape, node, path, bool(to_come)) for node, path in paths)

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-
 from ..base.memo import Memo
 from ..catalog.context import Context
 from ..catalog.model import Catalog, Table
-from .routes import NO_BARS, Bars, Routes
+from .routes import Bars, Path, Routes
 from .shape import Shape
 
 FAR = 99
-_LONGEST_REMEMBERED_LIST = 400
-_MOST_REMEMBERED_SHAPES = 2000
+_MOST_REMEMBERED_SHAPES = 600
 _MOST_REMEMBERED_ROUTES = 4
 
 
@@ -31,8 +28,7 @@ class SchemaGraph:
         self._distances: dict[Table, dict[Table, int]] = {}
         self._roots: dict[Table, Shape] = {}
         self._routes: dict[object, Routes] = {}
-        self._grown: dict[object, list[Shape]] = {}
-        self._remembered = 0
+        self._grown: dict[object, Shape] = {}
 
     @staticmethod
     def of(context: Context) -> SchemaGraph:
@@ -58,61 +54,24 @@ class SchemaGraph:
                         reached.append(step.table)
         return self._distances[target]
 
-    def attach(
-        self,
-        shape: Shape,
-        target: Table,
-        length: int,
-        check: Callable[[], None],
-        bars: Bars = NO_BARS,
-        slot: bool = True,
-    ) -> Iterator[Shape]:
-        """Every way to give the shape a slot for this table, or a free leaf, at the end of a new path of this length.
-
-        A finished tree has only one such history, so none is made twice.
-        """
-        key = (shape, target, length, bars, slot)
-        if key in self._grown:
-            yield from self._grown[key]
-            return
-        made: list[Shape] | None = []
-        for grown in self._attach(shape, target, length, check, bars, slot):
-            if made is not None:
-                made.append(grown)
-                made = made if len(made) <= _LONGEST_REMEMBERED_LIST else None
-            yield grown
-        if made is not None:
-            self._remembered += len(made) + 1
-            if self._remembered > _MOST_REMEMBERED_SHAPES:
-                self._grown.clear()
-                self._remembered = 0
-            self._grown[key] = made
-
-    def _attach(
-        self, shape: Shape, target: Table, length: int, check: Callable[[], None], bars: Bars, slot: bool
-    ) -> Iterator[Shape]:
+    def routes(self, bars: Bars) -> Routes:
         if bars not in self._routes:
             if len(self._routes) > _MOST_REMEMBERED_ROUTES:
                 self._routes.clear()
             self._routes[bars] = Routes(self.steps, bars)
-        routes = self._routes[bars]
-        for node, table in enumerate(shape.tables):
-            if length == 0:
-                if table is target and node not in shape.slots:
-                    yield shape.with_slots((*shape.slots, node))
-                continue
-            if node in shape.leaves and node not in shape.slots:
-                continue
-            taken = [] if node in shape.slots else [step for _, step in shape.neighbours[node]]
-            first = [
-                step
-                for step in routes.starts(table, target, length)
-                if shape.can_leave(node, step) and not any(routes.is_barred(other, step) for other in taken)
-            ]
-            for path in routes.paths(first, target, length, check):
-                earlier = (node, *range(shape.size, shape.size + length - 1))
-                yield Shape(
-                    (*shape.tables, *(step.table for step in path)),
-                    (*shape.edges, *zip(earlier, path)),
-                    (*shape.slots, shape.size + length - 1) if slot else shape.slots,
-                )
+        return self._routes[bars]
+
+    def extended(self, shape: Shape, node: int, path: Path, slot: bool) -> Shape:
+        """The shape with a path from this node, and perhaps a slot at its end. It is kept for later searches."""
+        key = (shape, node, path, slot)
+        if key not in self._grown:
+            if len(self._grown) > _MOST_REMEMBERED_SHAPES:
+                self._grown.clear()
+                self._roots.clear()
+            nodes = (node, *range(shape.size, shape.size + len(path)))
+            self._grown[key] = Shape(
+                (*shape.tables, *(step.table for step in path)),
+                (*shape.edges, *zip(nodes, path)),
+                (*shape.slots, nodes[-1]) if slot else shape.slots,
+            )
+        return self._grown[key]

@@ -2,14 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 
+from ..base.types import Any, Protocol
 from ..catalog.model import Link, Step, Table
+from ..tuplesets.tupleset import TupleSet
+from .shape import Shape
 
 # Where rows may not meet: at the parent of one of the first links, or of two of the second.
 Bars = tuple[frozenset[Link], frozenset[Link]]
 NO_BARS: Bars = (frozenset(), frozenset())
 _MOST_REMEMBERED_TARGETS = 24
+
+_FEW_PATHS = 2
+
+Path = tuple[Step, ...]
+
+
+class Scout(Protocol):
+    """Tells where rows lie. They are its own objects, with a list `rows`, and None stands for too many to follow."""
+
+    def survey(self, shape: Shape, tuple_sets: tuple[TupleSet, ...]) -> Sequence[Any] | None:
+        """For each node, the rows that may stand there. None if it is certain that no rows join."""
+
+    def follow(self, moves: Sequence[tuple[Any, Step]]) -> Sequence[Any]:
+        """Where each step leads from its rows."""
+
+    def arrives(self, rows: Any, step: Step, tuple_set: TupleSet) -> bool:
+        """False only if the step leads to no row of the tuple-set."""
 
 
 class Routes:
@@ -41,19 +62,65 @@ class Routes:
             )
         return levels[length - 1].get(table, [])
 
-    def paths(
-        self, first: list[Step], target: Table, length: int, check: Callable[[], None]
-    ) -> Iterator[tuple[Step, ...]]:
+    def leaving(self, shape: Shape, node: int, holds_word: bool, target: Table, length: int) -> list[Step]:
+        """Likewise from a node of a shape, given the neighbours that it has."""
+        taken = [] if holds_word else [step for _, step in shape.neighbours[node]]
+        return [
+            step
+            for step in self.starts(shape.tables[node], target, length)
+            if shape.can_leave(node, step) and not any(self._is_barred(other, step) for other in taken)
+        ]
+
+    def paths(self, first: list[Step], target: Table, length: int, check: Callable[[], None]) -> Iterator[Path]:
         check()
         for step in first:
             if length == 1:
                 yield (step,)
                 continue
-            onward = [other for other in self.starts(step.table, target, length - 1) if self._may_follow(step, other)]
-            for rest in self.paths(onward, target, length - 1, check):
+            for rest in self.paths(self._onward(step, target, length - 1), target, length - 1, check):
                 yield (step, *rest)
 
-    def is_barred(self, first: Step, second: Step) -> bool:
+    def scouted(
+        self,
+        origins: list[tuple[int, list[Step], Any]],
+        target: Table,
+        tuple_set: TupleSet | None,
+        length: int,
+        scout: Scout | None,
+        check: Callable[[], None],
+    ) -> Iterator[tuple[int, Path]]:
+        """The paths that rows may lie on, each with its node. An origin is a node, its first steps and its rows.
+
+        All paths advance a step at a time, together, and one is dropped as soon as it has no rows.
+        """
+        every = ((node, path) for node, first, _ in origins for path in self.paths(first, target, length, check))
+        few = list(islice(every, _FEW_PATHS + 1))
+        if not scout or len(few) <= _FEW_PATHS:
+            yield from chain(few, every)
+            return
+        ends: list[tuple[int, Path, list[Step], Any]] = [(node, (), first, rows) for node, first, rows in origins]
+        for left in range(length, 0, -1):
+            for node, path, onward, rows in ends:
+                if rows is None:
+                    yield from ((node, path + rest) for rest in self.paths(onward, target, left, check))
+            check()
+            moves = [(node, path, step, rows) for node, path, onward, rows in ends if rows for step in onward]
+            if left == 1 and tuple_set:
+                yield from (
+                    (node, (*path, step)) for node, path, step, rows in moves if scout.arrives(rows, step, tuple_set)
+                )
+                return
+            ends = [
+                (node, (*path, step), self._onward(step, target, left - 1) if left > 1 else [], rows)
+                for (node, path, step, _), rows in zip(moves, scout.follow([(rows, step) for *_, step, rows in moves]))
+                if rows is None or rows.rows
+            ]
+        yield from ((node, path) for node, path, _, _ in ends)
+
+    def _onward(self, step: Step, target: Table, length: int) -> list[Step]:
+        return [other for other in self.starts(step.table, target, length) if self._may_follow(step, other)]
+
+    def _is_barred(self, first: Step, second: Step) -> bool:
         """Whether a row that holds no word may not have both of these neighbours."""
         if first.to_parent or second.to_parent or first.end.unique or second.end.unique:
             return False
@@ -61,7 +128,7 @@ class Routes:
         return one in self._mute or other in self._mute or (one in self._wide and other in self._wide)
 
     def _may_follow(self, step: Step, following: Step) -> bool:
-        return not (following is step.back and step.start.unique) and not self.is_barred(step.back, following)
+        return not (following is step.back and step.start.unique) and not self._is_barred(step.back, following)
 
 
 def _by_origin(steps: list[Step]) -> dict[Table, list[Step]]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import starmap
+
 from ..base.quoting import Parameters
 from ..base.server import IN_TIME, Server
 from ..base.types import Any, Row
@@ -63,8 +66,8 @@ class Hops:
         if reached is not None:
             return reached
         if tuple_set is None:
-            rows = self._fetch(access, keys)
-        elif tuple_set.complete:
+            return self.hop_all([(access, keys)])[0]
+        if tuple_set.complete:
             rows = tuple_set.through(access, keys)
         elif len(keys) * access.fan_out <= _FEW_ROWS and (few := self._by_reading(access, keys, tuple_set)) is not None:
             rows = few
@@ -75,6 +78,17 @@ class Hops:
                 if best is not None and not tuple_set.complete:
                     return Frontier(best[:]).having(access, keys)
             rows = tuple_set.through(access, keys)
+        return self._remember(access, keys, tuple_set, rows)
+
+    def hop_all(self, hops: Sequence[tuple[AccessPath, Keys]]) -> list[Frontier]:
+        """The rows with each of these sets of keys, in one round trip."""
+        reached = {hop: self.known.get((*hop, None)) if hop[1] else Frontier([]) for hop in hops}
+        new = [hop for hop, rows in reached.items() if rows is None]
+        for hop, (record,) in zip(new, self._server.run_all(starmap(_statement, new)) if new else ()):
+            reached[hop] = self._remember(*hop, None, list(zip(*record.values())) if record["v0"] else [])
+        return [reached[hop] or Frontier([]) for hop in hops]
+
+    def _remember(self, access: AccessPath, keys: Keys, tuple_set: TupleSet | None, rows: list[Row]) -> Frontier:
         self._rows_known += len(rows) + len(keys)
         if self._rows_known > _MOST_REMEMBERED_ROWS:
             self.known.clear()
@@ -82,18 +96,18 @@ class Hops:
         reached = self.known[access, keys, tuple_set] = Frontier(rows)
         return reached
 
-    def _fetch(self, access: AccessPath, keys: Keys) -> list[Row]:
-        table, parameters = access.table, Parameters()
-        condition = access.condition(keys, parameters)
-        if not (access.unique and access.indexed):
-            condition = f"{IN_TIME} AND {condition}"
-        rows = f"SELECT {table.selected} FROM {table.source} AS t WHERE {condition}"
-        (record,) = self._server.run(f"SELECT {table.aggregated} FROM ({rows}) AS found", parameters)
-        return list(zip(*record.values())) if record["v0"] else []
-
     def _by_reading(self, access: AccessPath, keys: Keys, tuple_set: TupleSet) -> list[Row] | None:
         """None if the keys lead to many more rows than expected."""
         if not (access.indexed and access.table.identity.indexed):
             return None
         reached = self.hop(access, keys, None, 0).rows
         return tuple_set.among(reached) if len(reached) <= 2 * _FEW_ROWS else None
+
+
+def _statement(access: AccessPath, keys: Keys) -> tuple[str, Parameters]:
+    table, parameters = access.table, Parameters()
+    condition = access.condition(keys, parameters)
+    if not (access.unique and access.indexed):
+        condition = f"{IN_TIME} AND {condition}"
+    rows = f"SELECT {table.selected} FROM {table.source} AS t WHERE {condition}"
+    return f"SELECT {table.aggregated} FROM ({rows}) AS found", parameters

@@ -8,18 +8,17 @@ from itertools import islice
 from ..base.types import Protocol, Row
 from ..catalog.context import Context
 from ..networks.generator import FLAWLESS, Goal
-from ..networks.shape import CandidateNetwork, Shape
+from ..networks.shape import CandidateNetwork
 from ..ranking.base import Ranking, Scorer
 from ..tuplesets.matching import MatchingRows
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from .hops import Frontier, Hops
-from .joins import Join, Known, TooCostly
+from .joins import Join
 from .narrowing import Narrowing
+from .scout import RowScout, small_frontiers
 from .top_k import Answer, TopK
 from .trees import lightest_trees
 
-_SMALL_TUPLE_SET = 200
-_LARGEST_TRIAL_HOP = 1000
 _MOST_JUDGED_AT_ONCE = 512
 
 
@@ -52,6 +51,7 @@ class Prober:
         self._matching = matching
         self._tuple_sets = tuple_sets
         self._hops = Hops(context.server)
+        self.scout = RowScout(self._hops, self._check)
         self._required = required  # stop words that an answer must hold
         self._conditions = conditions
 
@@ -66,7 +66,7 @@ class Prober:
         network.probes += 1
         shape = network.shape
         tuple_sets = dict(zip(shape.slots, scorer.tuple_sets))
-        known = self._small_frontiers(shape, tuple_sets)
+        known = small_frontiers(self._hops, shape, tuple_sets)
         for node, rows in self._conditions.starts().items() if self._conditions else ():
             if node not in tuple_sets:
                 known[node] = Frontier(rows)
@@ -93,28 +93,6 @@ class Prober:
             while batch := list(islice(trees, count)):
                 self._judge(network, scorer, batch, goal, top, spoiled)
                 count = min(2 * count, _MOST_JUDGED_AT_ONCE)
-
-    def may_join(self, shape: Shape, tuple_sets: tuple[TupleSet, ...]) -> bool:
-        """A quick trial of part of a network. False only if it is certain that no rows join."""
-        small = {node: held for node, held in zip(shape.slots, tuple_sets) if held.complete}
-        known = self._small_frontiers(shape, small)
-        if len(small) < len(tuple_sets) or not any(known):
-            return True
-        join = Join(self._hops, shape, small, self._check, budget=_LARGEST_TRIAL_HOP)
-        try:
-            for frontiers in join.solve(known):
-                if next(lightest_trees(shape, frontiers, {}, lambda *_: True, set(), self._check), None):
-                    return True
-        except TooCostly:
-            return True
-        return False
-
-    def _small_frontiers(self, shape: Shape, tuple_sets: dict[int, TupleSet]) -> Known:
-        known: Known = [None] * shape.size
-        for node, held in tuple_sets.items():
-            if held.complete and len(held.rows) <= _SMALL_TUPLE_SET:
-                known[node] = self._hops.frontier(held, held.rows)
-        return known
 
     def _judge(
         self,

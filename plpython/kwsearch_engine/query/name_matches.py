@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ..catalog.model import Table
 from ..catalog.naming import name_parts, singulars
@@ -52,7 +52,11 @@ def typed_wordings(terms: list[Term]) -> list[Wording]:
 
 
 def match_names(
-    wordings: list[Wording], places: Mapping[Term, list[int]], names: Names, tables: list[Table]
+    wordings: list[Wording],
+    places: Mapping[Term, list[int]],
+    names: Names,
+    tables: list[Table],
+    empty: Collection[Table] = (),
 ) -> list[NameMatch]:
     """The cheapest way in which each term names each thing. `places` has where each was typed."""
     spelled: dict[Spelling, list[tuple[Wording, int]]] = {}
@@ -64,9 +68,10 @@ def match_names(
     ways = [
         way
         for spelling, found in spelled.items()
+        for given in [[(wording, letters, *_given(wording, letters, found, places)) for wording, letters in found]]
         for named in spelling.named
-        if named.table in allowed
-        for way in _ways(spelling, named, found, places)
+        if named.table in allowed and not (named.column and named.table in empty)
+        for way in _ways(spelling, named, given)
     ]
     whole = [(wording, kind) for wording, _, kind, _ in ways if kind in ("table", "column") and not wording.price]
     table_names = {term for wording, kind in whole if kind == "table" for term in wording.terms}
@@ -98,13 +103,10 @@ def held_by_rows(matches: list[NameMatch]) -> list[NameMatch]:
 
 
 def _ways(
-    spelling: Spelling, named: Named, found: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
+    spelling: Spelling, named: Named, given: list[tuple[Wording, int, int, int]]
 ) -> Iterator[tuple[Wording, Named, str, float]]:
-    column, needed = named.column, spelling.needed(named)
-    typed = [(wording, letters) for wording, letters in found if not wording.price]
-    own_name = _own_name(spelling, named)
-    for wording, letters in found:
-        near, run = _given(wording, letters, typed, places)
+    column, needed, own_name = named.column, spelling.needed(named), _own_name(spelling, named)
+    for wording, letters, near, run in given:
         # The words of a table's name stand together, and those of a column's nearly so.
         missing = needed & ~(near if column else run) & ~own_name
         word_for_word = run != letters and not needed & ~run
@@ -127,11 +129,11 @@ def _ways(
 
 
 def _given(
-    wording: Wording, letters: int, typed: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
+    wording: Wording, letters: int, found: list[tuple[Wording, int]], places: Mapping[Term, list[int]]
 ) -> tuple[int, int]:
     """The letters of a name that the words near this one give, and those that its unbroken run of words does."""
     at: dict[int, int] = {}
-    for other, more in typed:
+    for other, more in found:
         for place in (place for term in other.terms for place in places[term]):
             at[place] = at.get(place, 0) | more
     near = best_run = letters
@@ -149,9 +151,8 @@ def _given(
 
 def _matches(term: Term, wording: Wording, named: Named, kind: str, price: float) -> Iterator[NameMatch]:
     table, column = named.table, named.column
-    links = [step.link for step in table.steps if step.to_parent and column in step.link.child_columns]
     if kind == "link":
-        for link in links:
+        for link in (step.link for step in table.steps if step.to_parent and column in step.link.child_columns):
             # The name of the parent asks for the parent, by whichever link.
             if not any(form in "".join(name_parts(link.parent.name)) for form in singulars(wording.word)):
                 yield NameMatch(term, wording.shown, table, column, kind, price, wording.how, link)
@@ -166,9 +167,7 @@ def _own_name(spelling: Spelling, named: Named) -> int:
     if not named.column or named.column.in_foreign_key:
         return 0
     start = len(spelling.parts[0]) if len(spelling.parts) > 1 and len(spelling.parts[0]) <= 2 else 0
-    parts = name_parts(named.table.name)
-    forms = {form for first in range(len(parts)) for form in singulars("".join(parts[first:]))}
-    lengths = [len(form) for form in forms if spelling.letters.startswith(form, start)]
+    lengths = [len(form) for form in named.table_forms if spelling.letters.startswith(form, start)]
     end = start + max(lengths, default=0)
     return (1 << end) - 1 if lengths and end < len(spelling.letters) - 1 else 0
 

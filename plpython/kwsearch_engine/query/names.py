@@ -41,12 +41,13 @@ _LETTERED = ("name", "id", "date", "code", "type", "number")
 class Named:
     """A table, or one of its columns."""
 
-    __slots__ = ("column", "optional", "table")
+    __slots__ = ("column", "optional", "table", "table_forms")
 
-    def __init__(self, table: Table, column: Column | None, optional: int) -> None:
+    def __init__(self, table: Table, column: Column | None, optional: int, table_forms: set[str]) -> None:
         self.table = table
         self.column = column
         self.optional = optional  # how many letters at its start are an application's prefix
+        self.table_forms = table_forms  # the ways in which a column's name may repeat its table's
 
 
 class Spelling:
@@ -56,6 +57,7 @@ class Spelling:
         self.parts = parts
         self.letters = "".join(parts)
         self.named: list[Named] = []
+        self._needed_of_column = 0
 
     @cached_property
     def edges(self) -> list[int]:
@@ -63,6 +65,12 @@ class Spelling:
 
     def needed(self, named: Named) -> int:
         """A bit for each letter that must be typed in order to give the whole name."""
+        if named.column:
+            self._needed_of_column = self._needed_of_column or self._needed(named)
+            return self._needed_of_column
+        return self._needed(named)
+
+    def _needed(self, named: Named) -> int:
         needed, last = _span(named.optional, len(self.letters)), len(self.parts) - 1
         for place, part in enumerate(self.parts):
             marks_type = (place == 0 and len(part) <= 2) or (place == last and len(part) == 1) or part.isdigit()
@@ -82,10 +90,12 @@ class Names:
     def __init__(self, catalog: Catalog, lexicon: Lexicon) -> None:
         by_name: dict[str, list[Named]] = {}
         for table, optional in _prefixes(catalog.tables).items():
-            by_name.setdefault(table.name, []).append(Named(table, None, optional))
+            parts = name_parts(table.name)
+            forms = {form for first in range(len(parts)) for form in singulars("".join(parts[first:]))}
+            by_name.setdefault(table.name, []).append(Named(table, None, optional, forms))
             for column in table.columns.values():
                 if not (column.secret or column.excluded):
-                    by_name.setdefault(column.name, []).append(Named(table, column, 0))
+                    by_name.setdefault(column.name, []).append(Named(table, column, 0, forms))
         spellings: dict[str, Spelling] = {}
         for named, folded in zip(by_name.values(), lexicon.fold([" ".join(name_parts(name)) for name in by_name])):
             if folded not in spellings:

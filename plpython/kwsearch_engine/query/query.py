@@ -89,6 +89,9 @@ class Query:
         # Termsets that a row holds whole or not at all.
         self.groups = list({sum(other.bit for other in term.group) for term in terms if term.group})
         self._tests: dict[Table, list[str]] = {}
+        self._asked: dict[Table, list[str]] = {}
+        for name in names if self.priced else ():
+            self._asked.setdefault(name.table, []).append(name.test)
 
     def of(self, termset: int) -> list[Term]:
         return [term for term in self.terms if term.bit & termset]
@@ -105,7 +108,7 @@ class Query:
     def row_tests(self, table: Table) -> list[str]:
         """SQL conditions that the ranking needs to know of each row. `RowWords.passed` has a bit for each."""
         if table not in self._tests:
-            tests = [name.test for name in self.names if self.priced and name.table is table]
+            tests = self._asked.get(table, ())
             self._tests[table] = list(dict.fromkeys(filter(None, [deleted_test(table), *tests])))
         return self._tests[table]
 

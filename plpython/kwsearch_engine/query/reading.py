@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 
 from ..base.quoting import literal
@@ -28,7 +28,7 @@ Places = Mapping[Term, list[int]]
 
 def read_query(typed: str, context: Context, priced: bool = False, target: Table | None = None) -> Query:
     """With a target, one more term asks for a row of that table."""
-    return read_over(typed, context.catalog, context.lexicon, context.tables, priced, target)
+    return read_over(typed, context.catalog, context.lexicon, context.tables, priced, target, context.empty)
 
 
 def read_over(
@@ -38,13 +38,14 @@ def read_over(
     tables: list[Table],
     priced: bool = False,
     target: Table | None = None,
+    empty: Collection[Table] = (),
 ) -> Query:
     names = Names.of(catalog, lexicon)
     in_order = read_terms(typed, catalog, lexicon)
     values = value_readings(in_order)
     if priced:
         plainly = in_order
-        named = cache(lambda: match_names(typed_wordings(plainly), _places(plainly), names, tables))
+        named = cache(lambda: match_names(typed_wordings(plainly), _places(plainly), names, tables, empty))
         in_order = with_comparisons(plainly, named, tables)
     stress = _stress(in_order, typed) if priced else {}
     first = distinct(in_order)
@@ -61,12 +62,12 @@ def read_over(
     others += [value for value in values if places.keys() >= set(value.stands_for)]
     if priced:
         wordings += _alike(wordings, names)
-    matches = match_names(wordings, places, names, tables)
+    matches = match_names(wordings, places, names, tables, empty)
     phrasing = None
     if priced:
         phrasing = Phrasing(stress, _beside(in_order))
         _give_stop_words_a_chance(terms, matches, stress)
-        matches += _initials(in_order, tables)
+        matches += _initials(in_order, tables, empty)
         others += _foreign_keys(terms, matches, phrasing)
     else:
         matches = held_by_rows(matches)
@@ -172,13 +173,13 @@ def _alike(wordings: list[Wording], names: Names) -> list[Wording]:
     ]
 
 
-def _initials(terms: list[Term], tables: list[Table]) -> Iterator[NameMatch]:
+def _initials(terms: list[Term], tables: list[Table], empty: Collection[Table]) -> Iterator[NameMatch]:
     """A letter may start a word in the label of a row that has the word beside it."""
     for place, term in enumerate(terms):
         letter = term.plain_word or ""
         beside = [own for own in terms[max(0, place - 2) : place + 3] if len(own.plain_word or "") > 1 and not own.stop]
         if len(letter) == 1 and letter.isalpha() and beside and not (term.stop or term.excluded):
-            for table in tables:
+            for table in (table for table in tables if table not in empty):
                 if labels := [column for column in table.labels if column.kind == "text"]:
                     match = NameMatch(term, term.shown, table, labels[0], "initial", _INITIAL)
                     starts = literal(f"(^|[ .,(-])[{letter}{letter.upper()}]")

@@ -99,8 +99,8 @@ class Ranking:
     ) -> float:
         return -INFINITY
 
-    def named_ends(self, network: CandidateNetwork) -> Iterator[tuple[Table, int]]:
-        return iter(())
+    def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
+        return []
 
     def scorer(self, network: CandidateNetwork, tuple_sets: list[TupleSet]) -> Scorer:
         raise NotImplementedError

@@ -19,7 +19,7 @@ from ..tuplesets.words import RowWords
 from .base import Ranking, Scorer, on_grid
 from .joins import JOIN, LOOKUP, JoinCosts
 from .rows import DELETED, RowCosts, total
-from .words import Option, WordPrices
+from .words import Option, WordPrices, bits_of
 
 NAMED_END = 0.05  # a row that is there for a name alone, plus a share of what a minor table costs
 NAMED_END_MINOR = 0.2
@@ -41,6 +41,7 @@ class DefaultRanking(Ranking):
         self.words = WordPrices(matching, lambda table: SchemaGraph.of(context).distances(table))
         # A word that nothing holds costs every answer alike, so that scores compare between databases.
         self.asked = query.content if query.priced else terms
+        self._ends: dict[object, list[tuple[Table, int]]] = {}
         self._by_words: bool = options["semantics"] == "any"
 
     def row_cost(self, table: Table, words: RowWords) -> float:
@@ -62,28 +63,18 @@ class DefaultRanking(Ranking):
         by_reach = self.words.by_reach(lacking, tables)[min(size - len(tables), 7) :]
         return cost + min(self.joins.of_size(size + more) + price for more, price in enumerate(by_reach))
 
-    def named_ends(self, network: CandidateNetwork) -> Iterator[tuple[Table, int]]:
+    def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
         lacking = self.words.named & ~network.termset
-        if not lacking:
-            return
         options = self.words.options(network.shape, network.termsets, lacking)
-
-        def now(bit: int) -> float:
-            return options[bit][0][0] if bit in options else self.words.omission(bit)
-
-        savings: dict[Table, dict[int, float]] = {}
-        for table, names in self.words.names.items():
-            for price, name in names:
-                if (bit := name.term.bit) & lacking and price < now(bit) and not name.beside:
-                    for end in (table, name.link.parent) if name.link else (table,):
-                        own = savings.setdefault(end, {})
-                        own[bit] = max(own.get(bit, 0.0), now(bit) - price)
-        most = sum(
-            max(own.get(bit, 0.0) for own in savings.values()) for bit in {b for own in savings.values() for b in own}
+        now = tuple(
+            (bit, options[bit][0][0] if bit in options else self.words.omission(bit)) for bit in bits_of(lacking)
         )
-        for table, own in savings.items():
-            if sum(own.values()) > JOIN + NAMED_END:
-                yield table, int((most - NAMED_END) / JOIN)
+        if now not in self._ends:
+            savings = self.words.savings(dict(now))
+            most = sum(max([own.get(bit, 0.0) for own in savings.values()], default=0.0) for bit, _ in now)
+            worth = [table for table, own in savings.items() if sum(own.values()) > JOIN + NAMED_END]
+            self._ends[now] = [(table, int((most - NAMED_END) / JOIN)) for table in worth]
+        return self._ends[now]
 
     def scorer(self, network: CandidateNetwork, tuple_sets: list[TupleSet]) -> Scorer:
         return _DefaultScorer(self, network)
@@ -136,16 +127,15 @@ class _DefaultScorer(Scorer):
 
     def may_be_worth_it(self) -> bool:
         least = {node: held.bound() for node, held in zip(self._shape.slots, self.tuple_sets)}
-        return all(sum(least[node] for node in nodes) < most for nodes, most in self._limits)
+        return self._pays({node: least[node] for node in self._worded})
 
     def is_worth_it(self, words: Sequence[RowWords], strictly: bool) -> bool:
         holding = set(self._worded)
         for _, node, name in self._taken(words):
             holding.update([node], (other for other, step in self._shape.neighbours[node] if step.link is name.link))
-        return holding.issuperset(self._shape.leaves) and all(
-            sum(self._cost(node, words[node]) for node in nodes) < most
-            for nodes, most in (self._limits if strictly else ())
-        )
+        if not holding.issuperset(self._shape.leaves):
+            return False
+        return not strictly or self._pays({node: self._cost(node, words[node]) for node in self._worded})
 
     def names(self, words: Sequence[RowWords]) -> list[tuple[int, NameMatch]]:
         return [(node, name) for _, node, name in self._taken(words)]
@@ -215,6 +205,20 @@ class _DefaultScorer(Scorer):
                     cost, lacking = cost + price, lacking & ~bit
                     break
         return cost + self._ranking.words.omission(lacking)
+
+    def _pays(self, costs: dict[int, float]) -> bool:
+        """Whether every branch is worth what it costs, given the costs of the rows with words."""
+        if self._shape.size == 1 or self._frame + sum(costs.values()) - min(costs.values(), default=0.0) < self._surely:
+            return True
+        return all(sum(costs[node] for node in nodes) < most for nodes, most in self._limits)
+
+    @cached_property
+    def _surely(self) -> float:
+        """The least that cutting off any branch would add for the words that go with it."""
+        words, termset = self._ranking.words, self._network.termset
+        if termset & words.named or not set(self._shape.leaves).issubset(self._worded):
+            return -INFINITY
+        return min(map(words.omission, bits_of(termset)))
 
     @cached_property
     def _limits(self) -> list[tuple[list[int], float]]:

@@ -20,7 +20,7 @@ HUB = 0.25  # times ln(fan-in) of the links that meet at one row, all but the wi
 ASYMMETRY = 1.25  # two matches in one table that play different parts in the join
 LOOKUP = 2.0  # rows that meet only at a lookup row which holds no word
 
-_MOST_REMEMBERED_SHAPES = 2000
+_MOST_REMEMBERED_SHAPES = 600
 
 
 class _Structures(dict[Shape, float]):

@@ -77,12 +77,23 @@ class WordPrices:
             own.sort(key=lambda option: option[:2])
         return options
 
+    def savings(self, now: dict[int, float]) -> dict[Table, dict[int, float]]:
+        """For each table, the most that a row of it could take off the present prices of these terms."""
+        savings: dict[Table, dict[int, float]] = {}
+        for table, names in self.names.items():
+            for price, name in names:
+                if (saved := now.get(name.term.bit, 0.0) - price) > 0 and not name.beside:
+                    for end in (table, name.link.parent) if name.link else (table,):
+                        own = savings.setdefault(end, {})
+                        own[name.term.bit] = max(own.get(name.term.bit, 0.0), saved)
+        return savings
+
     def by_reach(self, lacking: int, tables: Iterable[Table]) -> list[float]:
         """The least that these terms can cost, if rows up to 0, 1, 2... joins from these tables may hold them."""
         key = (lacking, frozenset(tables))
         if key not in self._bounds:
             totals = [self.omission(lacking & ~self.named)] * (_FARTHEST + 1)
-            for bit in _bits(lacking & self.named):
+            for bit in bits_of(lacking & self.named):
                 ladders = [self._ladder(table)[bit] for table in key[1] or [None]]
                 totals = [total + min(prices) for total, *prices in zip(totals, *ladders)]
             self._bounds[key] = totals
@@ -91,7 +102,9 @@ class WordPrices:
     def _ladder(self, start: Table | None) -> dict[int, list[float]]:
         """For each name, its least price within each distance of this table. With no table, of any."""
         if start not in self._ladders:
-            ladders = self._ladders[start] = {bit: [self.omission(bit)] * (_FARTHEST + 1) for bit in _bits(self.named)}
+            ladders = self._ladders[start] = {
+                bit: [self.omission(bit)] * (_FARTHEST + 1) for bit in bits_of(self.named)
+            }
             distances = self._distances(start) if start else dict.fromkeys(self.names, 0)
             for table, own in self.names.items():
                 for price, name in own:
@@ -155,10 +168,10 @@ def _evidence(matching: MatchingRows) -> dict[int, str]:
                     lengths = {own.term.bit: found.alternative.length + 1 for own, found in field.hits}
                     if sum(lengths.values()) >= field.bytes > 2 and any(own in rare for own, _ in field.hits):
                         whole |= field.termset
-    return {bit: "whole" if bit & whole else "common" if bit & common else "rare" for bit in _bits(matching.held)}
+    return {bit: "whole" if bit & whole else "common" if bit & common else "rare" for bit in bits_of(matching.held)}
 
 
-def _bits(termset: int) -> Iterator[int]:
+def bits_of(termset: int) -> Iterator[int]:
     while termset:
         yield termset & -termset
         termset &= termset - 1

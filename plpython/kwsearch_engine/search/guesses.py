@@ -69,7 +69,13 @@ GUESSES = ("spelling", "joined", "split", "prefix", "correction")
 
 def _ordinary(query: Query) -> int:
     """The words that are never turned into others: names, and a sentence's own words."""
-    named = {name.term.bit for name in query.names if not name.guess and name.how != "initial" and query.priced}
+    names = [name for name in query.names if name.how != "initial" and query.priced]
+    # A word that is like part of a name is that, if others give the rest.
+    named = {
+        name.term.bit
+        for name in names
+        if not name.guess or (name.how == "table" and len(name.table.name) > len(name.shown) + 3)
+    }
     grouped = sum(query.groups)
     return sum(named) & ~query.stressed("marked") | query.stressed("filler", "vague", "unmarked") | grouped
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache, partial
+
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..networks.generator import TupleSetGraph
@@ -11,7 +13,7 @@ from ..query.query import Query
 from ..query.reading import read_query
 from ..ranking.base import Ranking
 from ..tuplesets.census import take_census
-from ..tuplesets.grouping import make_tuple_sets
+from ..tuplesets.grouping import make_tuple_sets, unworded_tuple_sets
 from ..tuplesets.matching import MatchingRows, read_rows
 from ..tuplesets.tupleset import TupleSet
 from .methods import ranking_class
@@ -42,7 +44,8 @@ class Prepared:
         self.narrowing = narrowing
         self.ranking = ranking
         self.terms = ranking.terms  # those that an answer should hold; none if there can be no answer
-        self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context)
+        unworded = cache(partial(unworded_tuple_sets, context, rows))
+        self.graph = TupleSetGraph(SchemaGraph.of(context), tuple_sets, ranking, context, unworded)
         self.read_whole = not context.clock.timed_out  # no time limit cut the tuple-sets short
 
 

@@ -38,9 +38,9 @@ def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_
     """If the time runs out, they have the rows that it allowed."""
     query, tuple_sets = rows.query, []
     with context.clock:
+        if with_referrers:
+            count_referrers(context, {reader: _picked_out(query, reader) for reader in rows.readers.values()})
         for table, reader in rows.readers.items():
-            if with_referrers:
-                _count_referrers(context, query, reader)
             branches: dict[int, list[Branch]] = {}
             for termset, branch in _branches(context, query, reader, rows.unread.get(table, Unread([], 0)), costs):
                 branches.setdefault(termset, []).append(branch)
@@ -56,11 +56,15 @@ def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_
                 for termset in sorted(by_termset):
                     sieve = partial(_sift, query, reader, costs, termset)
                     tuple_sets.append(TupleSet(table, termset, by_termset[termset], branches.get(termset, ()), sieve))
-        # An answer may be nothing but names, so a named table also has a tuple-set of the rows that hold no word.
-        for table in dict.fromkeys(name.table for name in query.names if query.priced and name.how != "initial"):
-            if table not in context.empty and not query.anchor:
-                tuple_sets.append(_without_words(context, query, rows.reader(table), rows.unread.get(table)))
     return tuple_sets
+
+
+def unworded_tuple_sets(context: Context, rows: MatchingRows) -> list[TupleSet]:
+    """An answer may be nothing but names, so each named table has a tuple-set of its rows that hold no word."""
+    named = dict.fromkeys(
+        name.table for name in rows.query.names if name.how != "initial" and name.table not in context.empty
+    )
+    return [_without_words(context, rows.query, rows.reader(table), rows.unread.get(table)) for table in named]
 
 
 def _without_words(context: Context, query: Query, reader: Reader, unread: Unread | None) -> TupleSet:
@@ -124,16 +128,13 @@ def _assignments(choices: list[list[Location | None]], most_in_text: int) -> Ite
                 yield [location for location in held if location]
 
 
-def _count_referrers(context: Context, query: Query, reader: Reader) -> None:
-    """Only rows that a rare word picks out: that is where namesakes tie, and where counting is cheap."""
+def _picked_out(query: Query, reader: Reader) -> list[Row]:
+    """The rows of a rare word: that is where namesakes tie, and where counting what points to them is cheap."""
     rare = {
         own for own in reader.locations if 0 < own.count <= RARE and own.index_is_exact and own.term.bit & query.content
     }
-    rows = [
+    return [
         row
         for row, words in reader.known.items()
         if any(location in rare for field in words.fields for location, _ in field.hits)
     ]
-    if rows:
-        for row, count in count_referrers(context, reader.table, rows).items():
-            reader.known[row].referrers = count
