@@ -39,6 +39,8 @@ def test_a_completion_names_a_row_that_holds_it(desk):
         ("dar", ["dark"]),
         ("tick", ["ticket"]),
         ("lantern tick", ["lantern ticket"]),
+        ("show me the tickets of birch ko", ["show me the tickets of birch kohl"]),
+        ("api to", ["api token"]),
         ("valve ket", []),
         ("kettle ", []),
         ("qqq", []),

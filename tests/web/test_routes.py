@@ -57,6 +57,11 @@ def test_the_page_has_its_answers_marked_and_joined(site):
     assert {"row?table=public.customer&key=1", "row?table=public.product&key=1"} <= set(links(page))
 
 
+def test_an_answer_names_the_parents_that_may_be_seen(site):
+    assert re.search(r"customer ?Alder Köhler ?referrer ?Birch Kohl", text_of(site.get("/?q=1001")))
+    assert "referrer " not in text_of(site.get("/?q=2002")).partition("SQL")[0]
+
+
 def test_the_page_says_how_it_read_the_query_and_offers_it_as_typed(site):
     page = site.get("/?q=lisbom")
     assert re.search(r"lisbon.*lisbom.*Search exactly as typed", text_of(page))

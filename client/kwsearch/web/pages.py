@@ -52,7 +52,7 @@ def routes(pool: Pool) -> APIRouter:
 
     def results(database: Database, search: Search) -> dict[str, Any]:
         if search.words.strip():
-            return {"found": Found(answers(database, search, search.k + 1, True), search.k)}
+            return {"found": Found(database, answers(database, search, search.k + 1, True), search.k)}
         return {"found": None, "examples": database.ask("browse.examples", timeout_ms=extras_ms).value}
 
     def facets(database: Database, search: Search) -> list[FacetGroup]:
@@ -108,7 +108,7 @@ def routes(pool: Pool) -> APIRouter:
         kept = [pair for pair in request.query_params.multi_items() if pair[1] and pair[0] != "k"]
 
         def work(database: Database) -> dict[str, Any]:
-            found = Found(database.run_form(view.form, view.values, k + 1, limit_ms), k)
+            found = Found(database, database.run_form(view.form, view.values, k + 1, limit_ms), k)
             return {"found": found, "more": link("form", [*kept, ("k", str(found.next_k))])}
 
         return await page(request, "form.html", work, limit_ms, search=Search(view.query), form=view)

@@ -66,6 +66,11 @@ def row(server: Server, arguments: Json) -> str:
     return to_json(rows.describe_row(context, *found, steps, k, skip))
 
 
+def parents(server: Server, arguments: Json) -> str:
+    context = open_context(server, Request({"timeout_ms": arguments.get("timeout_ms")}))
+    return json.dumps(rows.named_parents(context, arguments["rows"]))
+
+
 def _count(arguments: Json, name: str, default: int) -> int:
     count = at_least(arguments, name, default, 1)
     if count > _MOST_LISTED:
@@ -73,4 +78,4 @@ def _count(arguments: Json, name: str, default: int) -> int:
     return count
 
 
-COMMANDS = (complete, facets, examples, overview, row)
+COMMANDS = (complete, facets, examples, overview, row, parents)

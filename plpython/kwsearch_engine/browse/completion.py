@@ -20,7 +20,9 @@ from ..catalog.graph import planner_rows
 from ..catalog.model import Catalog, Table
 from ..catalog.naming import core_parts
 from ..catalog.roles import why_history
+from ..query.names import Names
 from ..query.query import Query
+from ..query.reading import read_query
 from ..query.terms import MOST_CHARACTERS, read_terms
 from ..search import stages
 from ..search.request import Request
@@ -37,9 +39,11 @@ _SAMPLED_ROWS = 400
 _FEWEST_ROWS_OF_A_TABLE = 30
 # Where a sample had too few different words, this many rows are sifted for others.
 _SIFTED_ROWS = 5000
-_ANSWERS = 30
-_LARGEST_ANSWER = 5
+_ANSWERS = 20
+_EVERY_WORD = {"semantics": "all", "max_size": 6}
 _MOST_TABLE_NAMES = 2
+_IN_A_NAME = 3
+_SHORTEST_START_OF_A_NAME = 3
 # Shares of the time limit.
 _CENSUS = 0.5
 _SAMPLING = 0.9
@@ -55,13 +59,15 @@ def complete(context: Context, request: Request, arguments: Json, count: int) ->
         return []
     head, endings = query[: -len(last[0])], Endings(context, last[0][::-1])
     if endings.start:
-        tables = _named_tables(context, endings.start) if not head or head[-1].isspace() else {}
-        if head.strip():
-            typed = query + "*" + "".join(f" OR {name}" for name in tables)
-            wanted = {"query": typed if len(typed) <= MOST_CHARACTERS else query + "*", "k": _ANSWERS + count}
-            _from_answers(context, Request(arguments | wanted | {"max_size": _LARGEST_ANSWER}), tables, endings)
+        before = _without_filler(context, query, head)
+        named = _named_tables(context, before, endings.start)
+        typed = f"{before}{last[0][::-1]}*"
+        if before.strip():
+            with_names = " OR ".join([typed, *named])
+            wanted = {"query": with_names if len(with_names) <= MOST_CHARACTERS else typed, "k": _ANSWERS + count}
+            _from_answers(context, Request(arguments | wanted | _EVERY_WORD), named, endings)
         else:
-            _from_sample(context, query, tables, endings, count)
+            _from_sample(context, typed, named, endings, count)
     context.clock.stop()
     best = endings.best(count)
     names = labels(context, ((own.table, own.row) for own in best if own.row))
@@ -75,9 +81,17 @@ def complete(context: Context, request: Request, arguments: Json, count: int) ->
     ]
 
 
+def _without_filler(context: Context, query: str, head: str) -> str:
+    """What stands before the last word, less the words that an answer need not hold."""
+    if '"' in head or " " not in head:
+        return head
+    filler = {term.typed for term in read_query(query + "*", context, priced=True).terms if term.stop}
+    return re.sub(r"(\S+)\s+", lambda word: "" if word[1] in filler else word[0], head)
+
+
 def _from_sample(context: Context, typed: str, named: dict[str, Table], endings: Endings, count: int) -> None:
     context.clock.allow(_CENSUS)
-    census = take_census(context, Query(read_terms(typed + "*", context.catalog, context.lexicon)))
+    census = take_census(context, Query(read_terms(typed, context.catalog, context.lexicon)))
     located = {table: [own for own in found if isinstance(own, TextLocation)] for table, found in census.items()}
     samples = sorted((sample for own in located.values() for sample in _samples(own)), key=lambda own: own.order)
     indexed = [sample for sample in samples if not sample.scans][:_MOST_TABLES]
@@ -157,22 +171,18 @@ def _samples(locations: list[TextLocation]) -> list[_Sample]:
 def _from_answers(context: Context, request: Request, named: dict[str, Table], endings: Endings) -> None:
     outcome = stages.search(context, request)
     held: dict[Table, dict[Row, tuple[list[Column], float]]] = {}
-    # An answer that left out every other word says nothing about which ending suits them.
-    least = min(2, outcome.prepared.terms.bit_count())
-    if least > 1:
+    if outcome.prepared.terms.bit_count() > 1:
         # Beside another word, a stop word would no longer bring in the row that holds it.
         endings.stop_word_weight = 0
     for rank, (answer, _) in enumerate(outcome.ranked):
-        if answer.termset.bit_count() < least:
-            continue
         weight = 1 / (rank + 3)
         for table, row in zip(answer.network.shape.tables, answer.rows):
-            fields = outcome.prepared.rows.reader(table).words(row).fields
-            if columns := [own.column for own in fields if any(hit.alternative.prefix for _, hit in own.hits)]:
+            words = outcome.prepared.rows.reader(table).words(row)
+            if columns := [own.column for own in words.fields if any(hit.alternative.prefix for _, hit in own.hits)]:
                 held.setdefault(table, {}).setdefault(row, (columns, weight))
-        for _, name in answer.names:
-            if name.shown in named and not name.column:
-                endings.add(Ending(name.shown, name.table, None, "", weight))
+            for name in (own.alternative.shown for own in words.non_text if not own.column):
+                if name in named:
+                    endings.add(Ending(name, table, None, "", _IN_A_NAME * weight))
 
     statements = []
     for table, rows in held.items():
@@ -185,17 +195,31 @@ def _from_answers(context: Context, request: Request, named: dict[str, Table], e
                 endings.read(table, row, record, *rows[row])
 
 
-def _named_tables(context: Context, start: str) -> dict[str, Table]:
-    """By the last word of their names, the shortest first."""
-    found: dict[str, Table] = {}
-    for name, table in context.catalog.memo.once(_last_words, context.catalog):
-        fits = len(found) < _MOST_TABLE_NAMES and len(start) > 1 and name.startswith(start)
-        if fits and context.may_hold(table) and (table.estimated_rows > 0 or table not in context.empty):
-            found.setdefault(name, table)
-    return found
+def _named_tables(context: Context, before: str, start: str) -> dict[str, Table]:
+    """Tables by a word of their names that starts so: one that goes on from the word before, or else the last."""
+    if before and not before[-1].isspace():
+        return {}
+    earlier = fold(before.split()[-1]) if before.strip() else ""
+    known = Names.of(context.catalog, context.lexicon).words if earlier else ()
+    going_on: dict[str, Table] = {}
+    last: dict[str, Table] = {}
+    for parts, table in context.catalog.memo.once(_table_names, context.catalog):
+        if earlier and (place := "".join(parts).find(earlier + start)) >= 0:
+            # The order of salesorderheader.
+            rest = "".join(parts)[place + len(earlier) :]
+            ends = range(max(len(start), 4), len(rest))
+            found, name = going_on, next((rest[:end] for end in ends if rest[:end] in known), rest)
+        elif len(start) >= _SHORTEST_START_OF_A_NAME and parts[-1].startswith(start):
+            found, name = last, parts[-1]
+        else:
+            continue
+        is_new = not name.startswith(tuple(found))
+        if is_new and context.may_hold(table) and (table.estimated_rows > 0 or table not in context.empty):
+            found[name] = table
+    return dict(list((going_on or last).items())[:_MOST_TABLE_NAMES])
 
 
-def _last_words(catalog: Catalog) -> list[tuple[str, Table]]:
-    tables = [(core_parts(table.name), table) for table in catalog.tables if not why_history(table)]
-    ranked = sorted((own for own in tables if own[0]), key=lambda own: (len(own[0][-1]), len(own[0])))
-    return [(fold(parts[-1]), table) for parts, table in ranked]
+def _table_names(catalog: Catalog) -> list[tuple[list[str], Table]]:
+    """Those with the shortest last word first."""
+    names = [(list(map(fold, core_parts(table.name))), table) for table in catalog.tables if not why_history(table)]
+    return sorted((own for own in names if own[0]), key=lambda own: (len(own[0][-1]), len(own[0])))

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from math import log
 
 from ..base.server import IN_TIME
 from ..base.types import Json, Row
 from ..catalog.context import Context
-from ..catalog.graph import planner_rows
 from ..catalog.model import Step, Table
-from ..catalog.naming import name_parts
-from .records import find_parents, labels
+from ..catalog.naming import core_parts
+from ..catalog.roles import why_history
+from .records import find_parents, labels, telling_steps
 
 _MOST_TABLES = 24
 _ROWS_OF_A_TABLE = 30
-_MOST_WORDS = 3
 # A name that reads well as a query, and holds no operator.
-_PLAIN_NAME = r"[^\W\d_]\w+(?:[ .'-]\w+){0,4}"
+_PLAIN_NAME = r"[^\W\d_]{2}\w*(?:[ .'-]\w+){0,2}"
 
 
 def examples(context: Context, count: int) -> list[Json]:
@@ -28,20 +28,21 @@ def examples(context: Context, count: int) -> list[Json]:
         for table in tables
     )
     rows = dict([(table, table.rows(records)) for table, records in zip(tables, results) if records][: 2 * count])
-    steps = {step: own for table, own in rows.items() for step in _upward(table)[:2]}
+    steps = {step: own for table, own in rows.items() for step in _upward(table)}
     parents = find_parents(context, steps)
     pairs = [(table, row) for table, own in rows.items() for row in own]
     named = labels(context, [*pairs, *((step.table, row) for (step, _), row in parents.items())])
-    words = {pair: _first_words(name) for pair, name in named.items() if re.fullmatch(_PLAIN_NAME, name)}
+    words = {pair: name.lower() for pair, name in named.items() if re.fullmatch(_PLAIN_NAME, name)}
 
     def queries(table: Table, own: list[Row], turn: int) -> Iterator[str]:
         # The first rows of a table are often an administrator's or a placeholder.
         own = [row for row in own[len(own) // 2 :] + own[: len(own) // 2] if (table, row) in words]
-        for step in _upward(table)[:2] if turn else ():
+        own.sort(key=lambda row: any(map(str.isdigit, words[table, row])))
+        for step in _upward(table) if turn else ():
             for row in own:
                 parent = words.get((step.table, parents.get((step, step.start.get(row)), ())))
                 if parent and not set(parent.split()) & set(words[table, row].split()):
-                    yield f"{parent} {words[table, row] if turn == 1 else name_parts(table.name)[-1]}"
+                    yield f"{parent} {words[table, row] if turn == 1 else core_parts(table.name)[-1]}"
         yield from (words[table, row] for row in own)
 
     found: dict[str, Table] = {}
@@ -52,19 +53,15 @@ def examples(context: Context, count: int) -> list[Json]:
 
 
 def _has_names(table: Table) -> bool:
-    return table.kind not in "vf" and bool(table.labels) and all(column.kind for column in table.labels)
+    is_searched = bool(table.labels) and all(column.kind for column in table.labels)
+    return is_searched and table.kind not in "vf" and bool(core_parts(table.name)) and not why_history(table)
 
 
 def _interest(table: Table) -> float:
-    """Less for the tables that a database is about: those with many rows and many links."""
-    return -(min(planner_rows(table) if table.estimated_rows > 0 else 1, 300) ** 0.5) * (1 + min(len(table.steps), 10))
+    """Less for the tables that a database is about: those with some rows, and links both ways."""
+    upward = sum(step.to_parent for step in table.steps)
+    return -log(2 + min(max(table.estimated_rows, 0), _ROWS_OF_A_TABLE)) * (1 + len(table.steps)) * (2 if upward else 1)
 
 
 def _upward(table: Table) -> list[Step]:
-    """To parents with names, the one that says most first."""
-    steps = [step for step in table.steps if step.to_parent and step.table is not table and _has_names(step.table)]
-    return sorted(steps, key=lambda step: (step.link.ambiguous, -step.table.estimated_rows))
-
-
-def _first_words(name: str) -> str:
-    return " ".join(name.lower().split()[:_MOST_WORDS])
+    return [step for step in telling_steps(table) if step.table is not table and _has_names(step.table)][:2]

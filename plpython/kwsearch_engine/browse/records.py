@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from ..base.quoting import Parameters
 from ..base.server import IN_TIME
 from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.model import Step, Table
+from ..catalog.roles import is_stamp, why_history
 from ..results.fetch import fetch
 from ..results.labels import label
 
@@ -31,6 +32,12 @@ def to_json(value: object) -> str:
 def address(table: Table, row: Row) -> list[str]:
     """What finds the row again: its primary key, or else its place or a digest of its content."""
     return [str(row[slot]) for slot in table.identity.slots]
+
+
+def telling_steps(table: Table) -> list[Step]:
+    """To its parents, first those that say most about a row: where it must have one, and there are many."""
+    steps = [step for step in table.steps if step.to_parent and not is_stamp(step.link) and not why_history(step.table)]
+    return sorted(steps, key=lambda step: (not step.link.child_columns[0].not_null, -step.table.estimated_rows))
 
 
 def find_parents(context: Context, steps: Mapping[Step, Collection[Row]]) -> Parents:
@@ -63,33 +70,44 @@ def describe_table(table: Table) -> Json:
     return {"table": table.sql, "name": table.display, "columns": columns}
 
 
-def describe_rows(context: Context, rows: Mapping[Table, list[Row]], longest: int) -> dict[tuple[Table, Row], Json]:
-    """For `to_json`. Text is cut at `longest` characters."""
-    upward = {step: own for table, own in rows.items() for step in table.steps if step.to_parent}
+def describe_parents(
+    context: Context, rows: Mapping[Table, list[Row]], steps: Callable[[Table], list[Step]]
+) -> dict[tuple[Table, Row], list[Json]]:
+    """Those by these steps. There are none if the time runs out."""
+    upward = {step: own for table, own in rows.items() for step in steps(table)}
     parents: Parents = {}
     with context.clock:
         parents = find_parents(context, upward)
     context.clock.stop()
     named = labels(context, ((step.table, row) for (step, _), row in parents.items()))
+    described: dict[tuple[Table, Row], list[Json]] = {(table, row): [] for table, own in rows.items() for row in own}
+    for step, own in upward.items():
+        for row in dict.fromkeys(own):
+            parent = parents.get((step, step.start.get(row)), ())
+            if (step.table, parent) in named:
+                described[step.link.child, row].append(
+                    {
+                        "columns": [column.name for column in step.link.child_columns if column.shown],
+                        "table": step.table.sql,
+                        "name": step.table.display,
+                        "address": address(step.table, parent),
+                        "label": named[step.table, parent],
+                    }
+                )
+    return described
 
-    def parents_of(table: Table, row: Row) -> Iterable[Json]:
-        for step in table.steps:
-            parent = parents.get((step, step.start.get(row)))
-            if parent and (step.table, parent) in named:
-                yield {
-                    "columns": [column.name for column in step.link.child_columns if column.shown],
-                    "table": step.table.sql,
-                    "name": step.table.display,
-                    "address": address(step.table, parent),
-                    "label": named[step.table, parent],
-                }
 
+def describe_rows(context: Context, rows: Mapping[Table, list[Row]], longest: int) -> dict[tuple[Table, Row], Json]:
+    """For `to_json`. Text is cut at `longest` characters."""
+    parents = describe_parents(context, rows, lambda table: [step for step in table.steps if step.to_parent])
+    fetched = fetch(context, rows, longest)
     return {
         (table, row): {
             "address": address(table, row),
-            "label": label(table, fetched),
-            "row": _Written(fetched.json),
-            "parents": list(parents_of(table, row)),
+            "label": label(table, fetched[table, row]),
+            "row": _Written(fetched[table, row].json),
+            "parents": own,
         }
-        for (table, row), fetched in fetch(context, rows, longest).items()
+        for (table, row), own in parents.items()
+        if (table, row) in fetched
     }

@@ -9,11 +9,12 @@ from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.graph import planner_rows
 from ..catalog.model import Step, Table
-from .records import describe_rows, describe_table
+from .records import address, describe_parents, describe_rows, describe_table, telling_steps
 
 MOST_COUNTED = 100_000
 _LONGEST_VALUE = 100_000
 _LONGEST_CELL = 200
+_MOST_NAMED_PARENTS = 6
 # Counting children must leave time to read the parents.
 _COUNTING = 0.6
 # Without an index, a table of this size is still counted together with the others.
@@ -68,6 +69,28 @@ def find_row(context: Context, name: str, written: list[str]) -> tuple[Table, Ro
             return None
         raise
     return (table, found[0]) if found else None
+
+
+def named_parents(context: Context, places: list[list[str]]) -> list[list[Json]]:
+    """For each row, given by its table and then its address in an answer: the parents that help to recognise it."""
+    tables = {table.sql: table for table in context.catalog.tables}
+    keys: dict[Table, set[object]] = {}
+    for name, *written in places:
+        if (table := tables.get(name)) and table.identity.indexed and _to_named_parents(table):
+            keys.setdefault(table, set()).add(written[0] if len(written) == 1 else tuple(written))
+    statements = []
+    for table, own in keys.items():
+        parameters = Parameters()
+        where = table.identity.condition(own, parameters)
+        statements.append((f"SELECT {table.selected} FROM {table.source} AS t WHERE {where}", parameters))
+    rows = {table: table.rows(records) for table, records in zip(keys, context.server.run_all(statements))}
+    described = describe_parents(context, rows, _to_named_parents)
+    by_place = {(table.sql, *address(table, row)): parents for (table, row), parents in described.items()}
+    return [by_place.get(tuple(place), []) for place in places]
+
+
+def _to_named_parents(table: Table) -> list[Step]:
+    return [step for step in telling_steps(table) if step.table.labels and step.end.indexed][:_MOST_NAMED_PARENTS]
 
 
 def downward(table: Table) -> list[Step]:

@@ -4,49 +4,63 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...results import Notice, Results
+from ...database import Database
+from ...results import Form, Notice, Results
 from ..state import MOST_SHOWN, PAGE, row_url
 from .forms import FormView
 from .marks import Marked, from_snippet, mark
-from .words import is_bookkeeping, is_empty, link_name, parse, readable, spaced, table_name
+from .words import exact, is_bookkeeping, is_empty, link_name, parse, readable, spaced, table_name
 
 _LONGEST_MATCH = 200
 _LONGEST_DETAIL = 48
-_DETAILS_OF_FIRST_ROW = 4
-_DETAILS_OF_OTHER_ROWS = 2
+_LONGEST_KEY = 14
+_BESIDE_FIRST_ROW = 4
+_BESIDE_OTHER_ROWS = 2
+_MOST_PARENTS = 3
 
 
 class RowView:
     """One row of an answer, with the rows that are joined to it further on."""
 
-    def __init__(self, row: dict[str, Any], details: int, earlier: "RowView | None") -> None:
+    def __init__(self, row: dict[str, Any], earlier: "RowView | None") -> None:
         self.table = table_name(row["table"])
-        self.url = row_url(row["table"], row["address"]) if "address" in row else None
+        self.place: list[str] | None = [row["table"], *row["address"]] if "address" in row else None
+        self.url = row_url(row["table"], row["address"]) if self.place else None
         self.joined: list[RowView] = []
-        self.only_links = False
         self.names_table = any(name not in row["row"] for name in row["matched"])
         self.how, self.role = _join(row["link"], self.table, earlier.table) if earlier else ("", "")
+        self.holds_words = bool(row["matched"])
 
         label, matches = row["label"] or "", dict(_matches(row))
-        words = {word for pieces in matches.values() for word in pieces[1::2]}
-        self.label = mark(label, words)
+        self.key, name = _without_key(label, row["key"])
+        self.label = mark(name, {word for pieces in matches.values() for word in pieces[1::2]})
         # A slug or a display name only repeats the label.
         in_label = set(map(_letters, self.label[1::2]))
         self.matches = {
-            name: pieces
-            for name, pieces in matches.items()
+            column: pieces
+            for column, pieces in matches.items()
             if not (_is_part("".join(pieces), label) or (pieces[1:] and set(map(_letters, pieces[1::2])) <= in_label))
         }
-        self.details = dict(list(_details(row, label, matches))[: max(0, details - len(self.matches))])
-        self._holds_words = bool(row["matched"])
-        self._has_name = bool(label) and not label.startswith("#")
+        self.parents: list[tuple[str, str, str]] = []  # the link's name, the parent's label and its URL
+        self._details = list(_details(row, label, matches))
 
-    def add(self, other: "RowView") -> None:
-        self.joined.append(other)
-        if self.how and not self._holds_words:
-            self.only_links = not (self._has_name or self.details)
-            if self._has_name:
-                self.details = {}
+    @property
+    def room(self) -> int:
+        """How many parents and details go with it. A row that only connects others needs none, if it has a name."""
+        if not self.how:
+            return max(0, _BESIDE_FIRST_ROW - len(self.matches))
+        connects = bool(self.joined) and not self.holds_words
+        return 0 if connects and not self.key else max(0, _BESIDE_OTHER_ROWS - len(self.matches))
+
+    @property
+    def details(self) -> list[tuple[str, str]]:
+        """A bare number is shown only for want of words."""
+        details = [(name, text) for name, text in self._details if not (self.parents and text.isdigit())]
+        return details[: self.room - len(self.parents)]
+
+    @property
+    def only_links(self) -> bool:
+        return bool(self.how and self.joined) and not (self.holds_words or self.details or "".join(self.label))
 
 
 class Card:
@@ -57,35 +71,56 @@ class Card:
         self.summary = answer["summary"]
         self.sql = answer["sql"]
         self.source = answer.get("source")
-        rows: list[RowView] = []
+        self.rows: list[RowView] = []
         for row in answer["tuples"]:
-            earlier = rows[row["link"]["to"]] if row["link"] else None
-            rows.append(RowView(row, _DETAILS_OF_OTHER_ROWS if earlier else _DETAILS_OF_FIRST_ROW, earlier))
+            earlier = self.rows[row["link"]["to"]] if row["link"] else None
+            self.rows.append(RowView(row, earlier))
             if earlier:
-                earlier.add(rows[-1])
-        self.first = rows[0]
+                earlier.joined.append(self.rows[-1])
 
 
 class Found:
     """The outcome of a search for one answer more than the k that are shown."""
 
-    def __init__(self, results: Results[Any], k: int) -> None:
-        rows = parse(results.json)
-        answers = [row for row in rows if row.get("kind") != "form"]
+    def __init__(self, database: Database, results: Results[Any], k: int) -> None:
+        answers = [row for row in parse(results.json) if row.get("kind") != "form"]
         self.cards = [Card(answer) for answer in answers[:k]]
         self.has_more = len(answers) > k
         self.next_k = min(k + max(PAGE, k // 2), MOST_SHOWN) if k < MOST_SHOWN else None
-        self.forms = [FormView(result.form, {}) for result in results if hasattr(result, "form")]
+        self.forms = [FormView(result.form, {}) for result in results if isinstance(result, Form)]
         self.timed_out = results.timed_out
         self.readings = [notice.message for notice in results.notices if _is_reading(notice)]
         others = [notice for notice in results.notices if not _is_reading(notice)]
-        self.out_of_time = any(notice.message.startswith("the time limit of") for notice in others)
-        self.warnings = [
-            notice.message
-            for notice in others
-            if notice.level == "warning" and not notice.message.startswith("the time limit of")
-        ]
+        warnings = [notice.message for notice in others if notice.level == "warning"]
+        self.warnings = [message for message in warnings if not message.startswith("the time limit of")]
+        self.out_of_time = self.warnings != warnings
         self.remarks = [notice.message for notice in others if notice.level != "warning"]
+        _add_parents(database, self.cards)
+
+
+def _add_parents(database: Database, cards: list[Card]) -> None:
+    """A track is better known by its album than by any column of its own."""
+    wanted = [(card, row) for card in cards for row in card.rows if row.place and row.holds_words and row.room]
+    found = database.ask("browse.parents", rows=[row.place for _, row in wanted]).value if wanted else []
+    for (card, row), parents in zip(wanted, found):
+        shown = {other.url for other in card.rows}
+        for parent in parents:
+            url = row_url(parent["table"], parent["address"])
+            if url not in shown and len(row.parents) < min(row.room, _MOST_PARENTS):
+                name = link_name(parent["columns"]) if len(parent["columns"]) == 1 else spaced(parent["name"])
+                row.parents.append((name, _cut(parent["label"], _LONGEST_DETAIL), url))
+
+
+def _without_key(label: str, key: dict[str, Any] | None) -> tuple[str, str]:
+    """The label of a row with no name starts with its key."""
+    start = "#" + "/".join(map(exact, (key or {}).values()))
+    if key and f"{label} ".startswith(f"{start} "):
+        return _cut(start, _LONGEST_KEY), label[len(start) + 1 :]
+    return "", label
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def _is_reading(notice: Notice) -> bool:
@@ -111,7 +146,7 @@ def _matches(row: dict[str, Any]) -> Iterator[tuple[str, Marked]]:
             yield name, from_snippet(row["snippets"][name])
         elif name in row["row"]:
             text = readable(row["row"][name])
-            yield name, mark(text if len(text) <= _LONGEST_MATCH else text[:_LONGEST_MATCH] + "…", words)
+            yield name, mark(_cut(text, _LONGEST_MATCH), words)
 
 
 def _details(row: dict[str, Any], label: str, matches: dict[str, Marked]) -> Iterator[tuple[str, str]]:
@@ -124,7 +159,7 @@ def _details(row: dict[str, Any], label: str, matches: dict[str, Marked]) -> Ite
         telling = text.strip("0.") and _letters(text) not in seen and not _is_part(text, label) and "</" not in text
         if telling and not is_bookkeeping(name):
             seen.add(_letters(text))
-            yield name, text if len(text) <= _LONGEST_DETAIL else text[: _LONGEST_DETAIL - 1] + "…"
+            yield name, _cut(text, _LONGEST_DETAIL)
 
 
 def _is_part(text: str, label: str) -> bool:
