@@ -18,7 +18,7 @@ from .views.facets import FacetGroup, facet_groups
 from .views.rows import RowPage
 
 _CHILDREN_ON_A_PAGE = 50
-_CHILDREN_IN_A_PREVIEW = 5
+_CHILDREN_IN_A_PREVIEW = 8
 _MOST_EXPORTED = 1000
 # Answers should not wait long for what only goes with them.
 _EXTRAS_MS = 1000

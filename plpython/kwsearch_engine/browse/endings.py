@@ -11,7 +11,7 @@ from ..catalog.context import Context
 from ..catalog.model import Table
 from ..catalog.roles import why_history
 from ..text.folding import fold
-from ..text.words import _UNSPACED as UNSPACED
+from ..text.words import UNSPACED
 
 # Letters and digits, with the marks that some scripts put on them.
 WORD = "(?:[^\\W_]|[\u0300-\u036f\u0590-\u0dff])+"

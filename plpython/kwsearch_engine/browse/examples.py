@@ -10,7 +10,7 @@ from ..base.server import IN_TIME
 from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.model import Step, Table
-from ..catalog.naming import core_parts
+from ..catalog.naming import core_parts, name_parts
 from ..catalog.roles import why_history
 from .records import find_parents, labels, telling_steps
 
@@ -41,7 +41,7 @@ def examples(context: Context, count: int) -> list[Json]:
         for step in _upward(table) if turn else ():
             for row in own:
                 parent = words.get((step.table, parents.get((step, step.start.get(row)), ())))
-                if parent and not set(parent.split()) & set(words[table, row].split()):
+                if parent and not set(name_parts(parent)) & set(name_parts(words[table, row])):
                     yield f"{parent} {words[table, row] if turn == 1 else core_parts(table.name)[-1]}"
         yield from (words[table, row] for row in own)
 

@@ -35,9 +35,11 @@ def address(table: Table, row: Row) -> list[str]:
 
 
 def telling_steps(table: Table) -> list[Step]:
-    """To its parents, first those that say most about a row: where it must have one, and there are many."""
+    """To its parents, first those that say most about a row: where there are many, and it must have one."""
     steps = [step for step in table.steps if step.to_parent and not is_stamp(step.link) and not why_history(step.table)]
-    return sorted(steps, key=lambda step: (not step.link.child_columns[0].not_null, -step.table.estimated_rows))
+    return sorted(
+        steps, key=lambda step: -step.table.estimated_rows * (4 if step.link.child_columns[0].not_null else 1)
+    )
 
 
 def find_parents(context: Context, steps: Mapping[Step, Collection[Row]]) -> Parents:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..problems import Problem
 from ..state import storable
+from .words import is_bookkeeping
 
 # Those of every search on the page, and so of every form that it offers.
 OPTIONS = {"snippet": "html"}
@@ -50,6 +51,8 @@ class FormView:
                 self.tables.setdefault(table, []).append(field)
         except (KeyError, TypeError, AttributeError, StopIteration):
             raise _damaged() from None
+        for fields in self.tables.values():
+            fields.sort(key=lambda field: is_bookkeeping(field.column))
         self.values = {field.name: field.value for own in self.tables.values() for field in own if field.value}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from ..state import row_url
 from .words import Number, exact, is_bookkeeping, is_empty, link_name, parse, readable, spaced
 
-_COLUMNS_IN_A_PREVIEW = 5
+_COLUMNS_IN_A_PREVIEW = 4
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class Family:
             for column in family["columns"]
             if column["name"] not in left_out and any(column["name"] in cells for _, cells in rows)
         ]
-        if not whole:
-            names = _most_telling({name: [cells[name] for _, cells in rows if name in cells] for name in names})
+        columns = {name: [cells[name] for _, cells in rows if name in cells] for name in names}
+        names = sorted(names, key=lambda name: _is_dull(name, columns[name][0])) if whole else _most_telling(columns)
+        self.has_names = any(column["is_label"] for column in family["columns"])
         self.headings = {name: _heading(name, [cells.get(name) for _, cells in rows]) for name in names}
         self.numbers = {name for name in names for _, cells in rows if name in cells and cells[name].kind == "number"}
         self.rows = [(row["label"], row_url(family["table"], row["address"]), cells) for row, cells in rows]
@@ -63,7 +64,8 @@ class RowPage:
         self.other_parents = [
             (own["name"], _link(own, "")) for own in row["parents"] if _link(own, "").url not in shown
         ]
-        self.families = [Family(row, family, whole_tables) for family in row["children"]]
+        families = [Family(row, family, whole_tables) for family in row["children"]]
+        self.families = sorted(families, key=lambda family: not family.has_names)
 
 
 def _cells(row: dict[str, Any], long: bool) -> dict[str, Cell]:
