@@ -121,6 +121,7 @@ DECLARE
     unspaced CONSTANT text COLLATE "C" :=
         E'[\\u0E00-\\u0EFF\\u1000-\\u109F\\u1780-\\u17FF\\u3005-\\u9FFF\\uAC00-\\uD7AF\\U00020000-\\U0003FFFF]+';
     folded text COLLATE "C" := value;
+    plain text[] COLLATE "C" := '{}';  -- words of letters alone, which need no second look
     words text[] COLLATE "C" := '{}';
     word text COLLATE "C";
     letters text[] COLLATE "C";
@@ -131,8 +132,11 @@ BEGIN
         folded := _kwsearch.plain_v2(folded);
     END IF;
     -- getUser and HTTPServer have two parts, McDonald and URLs one.
-    IF folded ~ '[a-z]{2}[A-Z]|[A-Z]{3}[a-z]{2}' THEN
-        folded := regexp_replace(folded, '[a-z]{2}(?=[A-Z])|[A-Z]{2}(?=[A-Z][a-z]{2})', E'\\&\u200B', 'g');
+    IF folded ~ '[a-z]{2}[A-Z]' THEN
+        folded := regexp_replace(folded, '([a-z]{2})([A-Z])', E'\\1\u200B\\2', 'g');
+    END IF;
+    IF folded ~ '[A-Z]{3}[a-z]{2}' THEN
+        folded := regexp_replace(folded, '([A-Z]{2})([A-Z][a-z]{2})', E'\\1\u200B\\2', 'g');
     END IF;
     IF octet_length(replace(folded, E'\u200B', ' ')) = length(folded) THEN
         folded := left(lower(folded), 500000);
@@ -151,19 +155,24 @@ BEGIN
     END IF;
     -- A word with parts counts whole, and by each of them.
     IF strpos(folded, E'\u200B') > 0 THEN
-        FOREACH word IN ARRAY string_to_array(regexp_replace(folded, E'[\\x01-/:-`{-\\x7F]', ' ', 'g'), ' ') LOOP
-            IF strpos(word, E'\u200B') > 0 THEN
-                forms := array_append(forms, word);
+        letters := string_to_array(regexp_replace(folded, E'[\\x01-\\x1F!-/:-`{-\\x7F]', ' ', 'g'), E'\u200B');
+        FOR i IN 1..cardinality(letters) LOOP
+            forms := array_append(forms, CASE WHEN i > 1 THEN split_part(letters[i], ' ', 1) END);
+            IF i < cardinality(letters) AND (i = 1 OR strpos(letters[i], ' ') > 0) THEN
+                forms := array_append(forms, split_part(letters[i], ' ', -1));
             END IF;
         END LOOP;
-        folded := replace(folded, E'\u200B', '') || ', ' || replace(array_to_string(forms, ','), E'\u200B', ',');
+        folded := replace(folded, E'\u200B', '') || ', ' || array_to_string(forms, ',');
     END IF;
 
     -- A chunk is words held together by punctuation: o'dell, zx-4410, ac/dc, c++.
     FOREACH word IN ARRAY string_to_array(
         regexp_replace(folded, E'[\\x01-\\x1F!"$%()*,;-?[-^`{-\\x7F]', ' ', 'g'), ' ')
     LOOP
-        IF word !~ '[!-/:-_]' THEN
+        IF word !~ '[!-_]' THEN
+            plain := array_append(plain, word);
+            CONTINUE;
+        ELSIF word !~ '[!-/:-_]' THEN
             words := array_append(words, word);
             CONTINUE;
         END IF;
@@ -194,12 +203,8 @@ BEGIN
     forms := '{}';
     IF folded ~ '[0-9]' THEN
         FOREACH word IN ARRAY words LOOP
-            CONTINUE WHEN word !~ '[0-9]' OR word ~ '[#+]';
-            IF length(word) > 4 THEN
-                forms := array_append(forms, '~' || right(word, 4));
-            END IF;
             -- Codes: zx4410 is also zx and 4410, and the reverse. A hash stays whole.
-            IF word ~ '[^0-9]' AND word !~ '[0-9][^0-9]+[0-9]+[^0-9]+[0-9]' THEN
+            IF word ~ '[0-9][^0-9#+]|[^0-9][0-9]' AND word !~ '[#+]|[0-9][^0-9]+[0-9]+[^0-9]+[0-9]' THEN
                 FOREACH word IN ARRAY string_to_array(regexp_replace(word, '[0-9]+', E' \\& ', 'g'), ' ') LOOP
                     words := array_append(words, word);
                 END LOOP;
@@ -213,19 +218,19 @@ BEGIN
             forms := forms || ARRAY(SELECT '~' || right(translate(phone[1], '-./() ', ''), 4) FROM regexp_matches(
                 folded, '[0-9](?:(?:[-./]|[)]? ?[(]?| - |[)]-)[0-9]){6,}', 'g') AS phone);
         END IF;
-        -- 000481 is 481.
-        IF folded ~ '0[0-9]' THEN
-            FOR i IN 1..cardinality(words) LOOP
-                IF length(words[i]) > 2 AND left(words[i], 100) ~ '^0+[1-9][0-9]*$' THEN
-                    words[i] := ltrim(left(words[i], 100), '0');
-                END IF;
-            END LOOP;
-        END IF;
+        FOR i IN 1..cardinality(words) LOOP
+            word := left(words[i], 100);
+            CONTINUE WHEN word !~ '[0-9]';
+            IF length(word) > 4 THEN
+                forms := array_append(forms, '~' || right(word, 4));
+            END IF;
+            -- 000481 is 481.
+            IF ascii(word) = 48 AND length(word) > 2 AND word ~ '^0+[1-9][0-9]*$' THEN
+                words[i] := ltrim(word, '0');
+            END IF;
+        END LOOP;
     END IF;
-    IF octet_length(folded) > 100 THEN
-        words := words::varchar(100)[];
-    END IF;
-    RETURN array_remove(words || forms || runs, '');
+    RETURN array_remove(plain || words || forms || runs, '');
 END
 $$;
 
@@ -333,6 +338,7 @@ DECLARE
     tag text COLLATE "C";
     field text COLLATE "C";
     simple text COLLATE "C";
+    joined text COLLATE "C";
     words text[] COLLATE "C";
     word text COLLATE "C";
 BEGIN
@@ -354,16 +360,23 @@ BEGIN
                           THEN _kwsearch.split_v2(substr(field, 2)) END;
         END IF;
         IF words IS NULL THEN
-            words := array_remove(string_to_array(lower(replace(simple, '-', ' ')), ' '), '');
+            simple := lower(simple);
+            words := array_remove(string_to_array(replace(simple, '-', ' '), ' '), '');
             IF strpos(simple, '-') > 0 THEN
-                FOREACH word IN ARRAY string_to_array(simple, ' ') LOOP
-                    IF strpos(btrim(word, '-'), '-') > 0 THEN
-                        words := array_append(words, lower(replace(word, '-', '')));
+                -- Hyphenated words are written as one too.
+                joined := NULL;
+                FOREACH word IN ARRAY string_to_array(simple || ' ', '-') LOOP
+                    joined := joined || split_part(word, ' ', 1);
+                    CONTINUE WHEN strpos(word, ' ') = 0;
+                    IF joined <> '' THEN
+                        words := array_append(words, joined);
                     END IF;
+                    joined := split_part(word, ' ', -1);
                 END LOOP;
             END IF;
         END IF;
-        IF octet_length(field) > 100 THEN
+        -- Folding may make a word longer than its text.
+        IF octet_length(field) > 100 OR octet_length(field) > length(field) THEN
             words := words::varchar(100)[];
             -- Each word once, where sorting them cannot overflow a tsvector.
             IF cardinality(words) BETWEEN 100 AND 2500 THEN

@@ -1,12 +1,17 @@
 """How text becomes words: in the index, in the engine's mirror of it, and for values that are large or strange."""
 
 import random
+import re
+import unicodedata
 
 import pytest
 
 from fixtures.searching import search, values
 from kwsearch_engine.text import words as text
-from kwsearch_engine.text.lexicon import ENGLISH, shared_start
+from kwsearch_engine.text.folding import HUMP, fold, fold_stored
+from kwsearch_engine.text.lexicon import ENGLISH, shared_start, stems_short_of
+from kwsearch_engine.text.markup import document_text, without_html
+from kwsearch_engine.text.sieve import passes, sieve
 
 PIECES = [
     *"abcz019 ",
@@ -32,6 +37,41 @@ PIECES = [
     "न",
     "ि",
 ]
+MORE = [
+    *"ABZ0 -.)(",
+    "ab",
+    "Cde",
+    "007",
+    "\u200b",
+    "🇩🇪",
+    "☕",
+    "ی",
+    "۴",
+    "ø",
+    "Æ",
+    "™",
+    "&amp;",
+    "&eacute;",
+    "&#x41;",
+    "&no;",
+]
+TAGS = [
+    "<b>",
+    "</b>",
+    "<p>",
+    "</p>",
+    '<a href="x">',
+    "<!-- c -->",
+    "<script>",
+    "</script>",
+    "<Voss>",
+    "<",
+    ">",
+    "ab",
+    " ",
+    "1",
+]
+LEXEMES = "tsvector_to_array(_kwsearch.words_v2('simple', ARRAY[_kwsearch.field_v2(value)]))"
 
 
 def random_texts(seed, count, pieces=PIECES):
@@ -39,15 +79,67 @@ def random_texts(seed, count, pieces=PIECES):
     return ["".join(chance.choices(pieces, k=chance.randint(0, 14))) for _ in range(count)]
 
 
+def many_texts():
+    return [
+        *random_texts(1, 2000),
+        *random_texts(2, 1500, [*"abcAB -.:,(?", "ab"]),
+        *random_texts(4, 2000, PIECES + MORE),
+        *random_texts(5, 1000, MORE),
+        *random_texts(6, 1000, TAGS),
+        *random_texts(7, 500, [*"0120120123 -.()", " (", ") "]),
+        *("a" * 300, "ab-" * 200, "x1" * 90, "0" * 99 + "12", "ab cd " * 200),
+    ]
+
+
+def words_of(lexemes):
+    return {lexeme.rpartition("/")[0] for lexeme in lexemes if lexeme[0] not in "!~"}
+
+
 def test_the_engine_splits_words_exactly_as_the_index_does(db):
-    texts = [*random_texts(1, 4000), *random_texts(2, 2000, [*"abc1 -.:,"]), "a" * 300, "ab-" * 200, "x1" * 90]
-    rows = db.execute(
-        "SELECT value, _kwsearch.fold_v1(value), tsvector_to_array(_kwsearch.words_v1(value, 'simple'))"
-        " FROM unnest(%s::text[]) AS value",
-        [texts],
-    )
-    for value, folded, lexemes in rows:
-        assert set(text.words(folded)) == set(lexemes), value
+    for value, lexemes in db.execute(f"SELECT value, {LEXEMES} FROM unnest(%s::text[]) AS value", [many_texts()]):
+        folded = fold_stored(without_html(value))
+        words = text.words(folded)
+        assert set(map(text.without_zeros, words)) == words_of(lexemes), value
+        phones = [re.sub("[^0-9]", "", own) for own in re.findall(text.PHONE_NUMBER, folded.replace(HUMP, ""))]
+        codes = [word for word in words if len(word) > 4 and re.search("[0-9]", word)]
+        assert {f"~{own[-4:]}/1" for own in phones + codes} <= set(lexemes), value
+
+
+def test_it_folds_every_character_as_the_index_does(db):
+    # Python and the server may know different versions of Unicode, and this one is older than either.
+    known = [chr(code) for code in range(1, 0x20000) if unicodedata.ucd_3_2_0.category(chr(code)) not in ("Cn", "Cs")]
+    known += map(chr, [*range(0x1F1E6, 0x1F200), *range(0x1F300, 0x1F700)])
+    texts = [" ".join(known[start : start + 200]) for start in range(0, len(known), 200)]
+    for value, folded in db.execute("SELECT value, _kwsearch.fold_v2(value) FROM unnest(%s::text[]) AS value", [texts]):
+        assert fold(value).split() == folded.replace(HUMP, "").split()
+
+
+@pytest.mark.parametrize("kind", ["json", "jsonb"])
+def test_it_reads_a_document_as_the_index_does(db, kind):
+    documents = [
+        r'{"key": "a\"b\\", "x": ":c", "n": [1.50, -20, true, null, {"deep": "Troms\u00f8\nnext"}], "": ""}',
+        r'["\ud83d\ude80", "<p>Caf&eacute;</p>", "\\u0041", 550912]',
+        '"alone"',
+        *([r'{"a": "x\u0000y \ud83d z", "a": "twice", "big": 1e999999}'] if kind == "json" else []),
+    ]
+    for value, lexemes in db.execute(f"SELECT value::text, {LEXEMES} FROM unnest(%s::{kind}[]) AS value", [documents]):
+        words = text.words(fold_stored(without_html(document_text(value, lambda _: False))))
+        assert set(map(text.without_zeros, words)) == words_of(lexemes)
+
+
+def test_a_text_passes_the_sieve_of_each_of_its_words_and_phrases(db):
+    pairs, chance = [], random.Random(8)
+    for value in many_texts()[::3]:
+        folded = fold_stored(without_html(value))
+        if words := text.words(folded):
+            word, atoms = chance.choice(words), text.atoms(folded)
+            pairs += [
+                (value, sieve([word[: chance.randint(1, 9)]])),
+                (value, sieve(["".join(atoms[1:4] or atoms)[:24]])),
+            ]
+            assert text.words_near(folded, (text.needle_of(word),)).count(word) == words.count(word), (value, word)
+    failing = f"SELECT * FROM unnest(%s::text[], %s::text[]) AS own (value, sieve) WHERE NOT {passes('value', 'sieve')}"
+    assert db.execute(failing, list(map(list, zip(*pairs)))).fetchall() == []
 
 
 @pytest.mark.parametrize("indexed", [False, True])
@@ -57,17 +149,20 @@ def test_a_text_is_found_by_itself(db, indexed):
     db.execute("INSERT INTO sample SELECT unnest(%s::text[])", [texts])
     if indexed:
         db.execute("SELECT kw_index()")
-    for value, folded in db.execute("SELECT body, _kwsearch.fold_v1(body) FROM sample").fetchall():
-        for query in (value, f'"{value}"') if text.words(folded) else ():
+    for value in texts:
+        for query in (value, f'"{value}"') if text.words(fold(value)) else ():
             assert [value] in values(search(db, query, semantics="all", k=500), "body"), query
 
 
-def test_every_english_word_starts_with_the_start_of_its_stem(db):
+def test_an_english_word_and_its_stem_lead_to_each_other(db):
     roots = "dy ly ty sky ski happ hop sens poss rel nat cond gent ugl ear on id cr ab nob gener us agre fl sing bil"
     endings = "y ies ied ying ing e es ed ly ily ibility ability ational ization iviti ively ency fulness ator s"
     words = [root + ending for root in roots.split() for ending in endings.split()]
     stems = db.execute("SELECT word, (ts_lexize('english_stem', word))[1] FROM unnest(%s::text[]) AS word", [words])
-    assert [word for word, stem in stems if stem and not word.startswith(shared_start(ENGLISH, stem))] == []
+    for word, stem in filter(all, stems):
+        assert word.startswith(shared_start(ENGLISH, stem))
+        for prefix in (word[:length] for length in range(1, len(word) + 1)):
+            assert stem.startswith(prefix) or stem in stems_short_of(prefix), (word, prefix)
 
 
 @pytest.mark.parametrize(
@@ -77,6 +172,7 @@ def test_every_english_word_starts_with_the_start_of_its_stem(db):
         "(SELECT string_agg(chr(131072 + n % 40000) || chr(131072 + n / 7), '') FROM generate_series(1, 150000) n)",
         "(SELECT string_agg('q' || n || '-' || n || 'ies''s', ' ') FROM generate_series(1, 40000) n)",
         "repeat('a', 3000000)",
+        "repeat('abCd &amp; <!-- <b>x</b> 1-', 20000)",
         "repeat(U&'\\FDFA', 200000)",
         "repeat(U&'\\0301', 100000)",
         "repeat('a-', 200000) || repeat('#+', 9000)",
@@ -115,4 +211,4 @@ def test_a_column_has_its_own_language(db, indexed):
         db.execute("SELECT kw_index()")
     assert [answer.tuples[0]["matched"] for answer in search(db, "haus")] == [{"german": ["haus"]}]
     assert len(search(db, "красный", semantics="all")) == 1
-    assert search(db, "run") == []
+    assert search(db, "run", semantics="all") == []

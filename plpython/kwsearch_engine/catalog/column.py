@@ -17,6 +17,14 @@ INTEGER_TYPES = ("smallint", "integer", "bigint")
 class Column:
     """A column that the role may read."""
 
+    # A wide schema has tens of thousands, and a dictionary for each would take five times the room.
+    __slots__ = (
+        "base_cast", "can_be_parameter", "collatable", "collation", "compares_as_text", "declared_type", "equals",
+        "excluded", "fixed_length", "hides_key", "in_foreign_key", "index", "indexable", "indexed", "is_label",
+        "kind", "labels", "name", "not_null", "number", "quoted", "readers", "reason", "scale", "secret", "shown",
+        "sql", "stemmer", "to_text", "type_name", "type_oid", "volatile", "weight",
+    )  # fmt: skip
+
     def __init__(self, name: str, quoted: str, number: int, type_name: str) -> None:
         self.name = name
         self.quoted = quoted

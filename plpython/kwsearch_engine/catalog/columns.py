@@ -35,6 +35,7 @@ _CHANGING = (
     " progress usage used remaining available seq sequence last latest next tms heartbeat seen accessed touched"
     " updated update modified modification modif changed edited synced refreshed checked expires expire "
 )
+_CHANGING_WORDS = frozenset(_CHANGING.split())
 _CHANGING_INSIDE = ("modified", "updated", "lastupd", "quantity", "qty", "counter", "rowversion")
 # A whole number with a plural name counts things: views, likes, retries.
 _NOT_COUNTS = ("cents", "ss", "us", "is", "dollars", "euros", "micros", "seconds")
@@ -61,8 +62,9 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     column.excluded = setting.get("searched") is False
     column.shown = (element or base)["name"] not in _UNSHOWN_TYPES
     column.indexable = not record.get("is_virtual")
-    grants = (grant.rpartition("/")[0].rpartition("=") for grant in record.get("grants") or ())
-    column.readers = tuple(sorted({role for role, _, privileges in grants if "r" in privileges}))
+    if record.get("grants"):
+        grants = (grant.rpartition("/")[0].rpartition("=") for grant in record["grants"])
+        column.readers = tuple(sorted({role for role, _, privileges in grants if "r" in privileges}))
 
     if base["is_enum"] and not base["usable"]:
         column.kind, column.indexable = "text", False
@@ -82,7 +84,7 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
 def choose_searched(table: Table, settings: dict[str, Json]) -> None:
     """Settle each column's kind and the reason for it, once the table's keys are known."""
     for column in table.columns.values():
-        turned_on = bool(settings.get(column.name, {}).get("searched"))
+        turned_on = column.name in settings and bool(settings[column.name].get("searched"))
         column.kind, column.reason = _kind(table, column, turned_on)
         if column.kind in ("number", "date") and not turned_on and _changes_often(column):
             column.volatile, column.reason = True, f"{column.reason}; not indexed, since it seems to change often"
@@ -124,7 +126,7 @@ def _kind(table: Table, column: Column, turned_on: bool) -> tuple[str | None, st
 
 def _changes_often(column: Column) -> bool:
     parts = name_parts(column.name) or [""]
-    if any(f" {part} " in _CHANGING or any(map(part.count, _CHANGING_INSIDE)) for part in parts):
+    if not _CHANGING_WORDS.isdisjoint(parts) or any(map(column.name.lower().count, _CHANGING_INSIDE)):
         return True
     if column.kind == "date":
         return parts[0].startswith("last")

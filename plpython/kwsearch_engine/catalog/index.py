@@ -33,9 +33,8 @@ class WordIndex:
         self.stemmer = index.stemmer or ""
         self.text_columns = 0  # how many of its columns hold words
         self._places = {name: place for place, name in enumerate(index.columns, 1)}
-        columns = [f"t.{identifier(name)}" for name in index.columns]
-        operator = "OPERATOR(_kwsearch.@@@)" if under_policy else "@@"
-        self._test = f"{index_format.expression(index.version, literal(self.stemmer), columns)} {operator}"
+        self._under_policy = under_policy
+        self._test = ""
 
     def place(self, column_name: str) -> int:
         return self._places[column_name]
@@ -45,6 +44,10 @@ class WordIndex:
         return index_format.in_column(lookup, self._places[column_name])
 
     def matches_sql(self, tsquery_sql: str) -> str:
+        if not self._test:
+            columns = [f"t.{identifier(name)}" for name in self._places]
+            operator = "OPERATOR(_kwsearch.@@@)" if self._under_policy else "@@"
+            self._test = f"{index_format.expression(self.version, literal(self.stemmer), columns)} {operator}"
         return f"{self._test} {tsquery_sql}"
 
     def matches(self, tsquery: str, parameters: Parameters) -> str:

@@ -71,9 +71,11 @@ def choose_indexes(table: Table) -> None:
                 fits = column.stemmer == index.stemmer if column.kind == "text" else index.version > 1
                 if fits and column.kind and column.indexable and not column.index:
                     column.index = words
+    in_others = {name for own in (table.partitions or [table])[0].indexes if not own.version for name in own.columns}
     for column in table.columns.values():
         if column.kind:
-            column.indexed = bool(column.index) or (column.kind != "text" and has_lookup_index(table, [column]))
+            may_have_btree = column.kind != "text" and column.name in in_others
+            column.indexed = bool(column.index) or (may_have_btree and has_lookup_index(table, [column]))
 
 
 def _is_like(model: Index) -> Callable[[Index], bool]:

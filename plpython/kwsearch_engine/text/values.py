@@ -70,8 +70,8 @@ def ending(typed: str, folded: str) -> TypedValue | None:
 
 
 def _is_phone(text: str) -> bool:
-    # Two years, or an order number and a quantity, are none.
-    if re.fullmatch("(?:19|20)[0-9]{2}(?:[- ](?:19|20)[0-9]{2})+|[0-9]+ [0-9]", text):
+    # Two years, an order number and a quantity, or a mistyped network, are none.
+    if re.fullmatch("(?:19|20)[0-9]{2}(?:[- ](?:19|20)[0-9]{2})+|[0-9]+ [0-9]|[0-9.]+/[0-9]{1,3}", text):
         return False
     return bool(re.fullmatch(_PHONE, text))
 
