@@ -2,11 +2,15 @@
 
 from statistics import median
 
-from .lab import Connection, Lab, add_plain_indexes
+from .lab import Connection, Lab
 from .measure import once, print_table
 
 _COLUMNS = ["author.name", "paper.title", "venue.name"]
 _ROWS_WRITTEN = 20_000
+_SIZES = """
+SELECT count(*), sum(pg_relation_size(oid))::float8 / 2 ^ 20, sum(pg_table_size(indrelid))::float8 / 2 ^ 20
+FROM pg_class JOIN pg_index ON indexrelid = oid WHERE relam = 2742 AND starts_with(relname, 'kwsearch_')
+"""
 
 
 def run(lab: Lab) -> None:
@@ -26,17 +30,28 @@ def run(lab: Lab) -> None:
             ["no text index", "plain GIN", "kw_index", "over no index", "over plain GIN"],
             [(bare, with_plain, with_ours, with_ours / bare, with_ours / with_plain)],
         )
+    if lab.has_shared:
+        rows = []
+        for name in ("adventureworks", "dolibarr", "netbox", "openpetra"):
+            with lab.sample(name) as db:
+                rows.append((name, *db.execute(_SIZES).fetchall()[0]))
+        print_table("On applications", ["database", "GIN indexes", "their MB", "their tables' MB"], rows)
+
+
+def _add_english_indexes(db: Connection, columns: list[str]) -> None:
+    """What one would build by hand."""
+    for table, column in (name.split(".") for name in columns):
+        db.execute(f"CREATE INDEX english_{table} ON {table} USING gin (to_tsvector('english', {column}))".encode())
 
 
 def _build(db: Connection) -> tuple[float, ...]:
     with db.transaction(force_rollback=True):
         db.execute("SELECT kw_unindex()")
-        db.execute(f"DROP INDEX {', '.join('plain_' + name.replace('.', '_') for name in _COLUMNS)}".encode())
         ours = once(lambda: db.execute("SELECT kw_index()"))
-        plain = once(lambda: add_plain_indexes(db, _COLUMNS, analyze=False))
+        plain = once(lambda: _add_english_indexes(db, _COLUMNS))
         sizes = db.execute("""
             SELECT sum(pg_relation_size(oid)) FILTER (WHERE starts_with(relname, 'kwsearch_')),
-                   sum(pg_relation_size(oid)) FILTER (WHERE starts_with(relname, 'plain_')),
+                   sum(pg_relation_size(oid)) FILTER (WHERE starts_with(relname, 'english_')),
                    sum(pg_table_size(oid)) FILTER (WHERE relkind = 'r')
             FROM pg_class WHERE relnamespace = 'public'::regnamespace""").fetchall()[0]
     return ours, plain, *(float(size) / 2**20 for size in sizes)
@@ -47,7 +62,7 @@ def _write(db: Connection, kind: str) -> float:
         db.execute("CREATE TABLE written (id int PRIMARY KEY, title text)")
         db.execute(f"INSERT INTO written SELECT id, title FROM paper WHERE id <= {_ROWS_WRITTEN}")
         if kind == "plain":
-            add_plain_indexes(db, ["written.title"])
+            _add_english_indexes(db, ["written.title"])
         elif kind == "ours":
             db.execute("SELECT kw_index('{written}')")
         later = f"id BETWEEN {_ROWS_WRITTEN + 1} AND {2 * _ROWS_WRITTEN}"

@@ -35,7 +35,8 @@ CREATE SCHEMA trap;
 CREATE FUNCTION trap.left(text, int) RETURNS text LANGUAGE sql AS 'SELECT (1 / 0)::text';
 """
 A_THING = """
-INSERT INTO public.thing SELECT concat('<p>Bj', chr(248), 'rn', chr(8217), 's caf&eacute; zx-4410 ', chr(22312), '</p>'),
+INSERT INTO public.thing
+SELECT concat('<p>Bj', chr(248), 'rn', chr(8217), 's caf&eacute; zx-4410 ', chr(22312), '</p>'),
     '{getUser}', '{"k": "jay"}', '{"k": 550912}', 'k=>hay', 'calm', 13.86, 7250::numeric, make_date(2023, 3, 4),
     make_timestamptz(2021, 6, 15, 5, 0, 0, 'UTC'), '10.1.2.3', '00:00:5e:00:53:01'
 """

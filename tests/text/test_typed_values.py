@@ -52,7 +52,7 @@ def test_meaning(typed):
 
 
 def test_a_run_of_words_is_taken_whole():
-    words = "paid on 15 march 2023 by +1 202 555 0147".split()
+    words = ["paid", "on", "15", "march", "2023", "by", "+1", "202", "555", "0147"]
     found = [(" ".join(words[start:stop]), values) for start, stop, values in runs_of_values(words)]
     assert found[:2] == [("15 march 2023", [("date", "2023-03-15")]), ("+1 202 555 0147", [("phone", "+12025550147")])]
 
