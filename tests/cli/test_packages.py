@@ -1,9 +1,11 @@
-"""Every way to `pip install` gives a command that installs the same extension, far from the checkout."""
+"""Every way to `pip install` gives a command that installs the same extension, and a library, far from the checkout."""
 
 import json
 import shutil
 import sys
+from pathlib import Path
 
+import psycopg
 import pytest
 
 from fixtures import ROOT
@@ -38,7 +40,7 @@ def sources(tmp_path_factory):
 
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "checkout", "git"])
-def test_pip_then_kwsearch_install(sources, kind, installation, tmp_path):
+def test_pip_then_kwsearch_install(sources, kind, installation, hosted, tmp_path):
     offline = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
     succeed(sys.executable, "-m", "pip", "install", *offline, "--target", tmp_path, sources[kind])
     # -S hides the checkout's editable install.
@@ -49,6 +51,13 @@ def test_pip_then_kwsearch_install(sources, kind, installation, tmp_path):
     installed = {name: (installation.extension_dir / name).read_text() for name in installation.kwsearch_files()}
     assert installed == extension_files(sources["checkout"])
     assert (tmp_path / "kwsearch" / "cli" / "bibliography.sql").exists()
+    assert (tmp_path / "kwsearch" / "py.typed").exists()
+
+    # With the dependencies in sight, but after this copy.
+    where["PYTHONPATH"] = f"{tmp_path}:{Path(psycopg.__file__).parents[1]}"
+    succeed(*command, "index", "-d", hosted.owner, **where)
+    program = f"import kwsearch; print(kwsearch.connect({hosted.reader!r}).search('kohler')[0].summary)"
+    assert succeed(sys.executable, "-S", "-c", program, **where) == "artist: Zoë Köhler\n"
 
 
 def test_meta_json_has_the_extensions_version():

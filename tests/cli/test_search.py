@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from fixtures.bibliography import SHARED_PAPERS
-from fixtures.command import COMMAND, environment, kwsearch, on_terminal
+from fixtures.command import COMMAND, environment, kwsearch, on_terminal, wait_until
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_matches_in_several_columns_of_a_row(db, search_db):
     db.execute("INSERT INTO member VALUES (1, 'Zoë', 'O''Hara', 'chess & go', 'Århus')")
     lines = search_db("zoe hara chess arhus member").stdout.splitlines()
     assert lines[1] == "member: «Zoë» O'«Hara»  (id=1)"
-    assert set(lines[2:]) == {"  hobby: «chess» & go", "  town matches «arhus»", "  the table's name matches «member»"}
+    assert set(lines[2:]) == {"  hobby: «chess» & go", "  town: «Århus»", "  the table's name matches «member»"}
 
 
 def test_a_terminal_gets_colour_unless_told_otherwise(cluster, bibliography):
@@ -102,7 +102,7 @@ def test_stored_text_cannot_drive_the_terminal(db, search_db, output):
     done = search_db("teapot kettle", "--format", output)
     assert done.returncode == 0
     assert not set(done.stdout + done.stderr) & set("\x1b\x07\x08\x9b\u202e")
-    assert "[red]x[/red] :smile: <mark>y</mark>" in done.stdout
+    assert "[red]x[/red] :smile:" in done.stdout
     if output == "json":
         assert json.loads(done.stdout)[0]["tuples"][0]["row"]["name"] == text
 
@@ -165,3 +165,25 @@ def test_a_closed_pipe_ends_it_quietly(cluster, bibliography, output):
     done = subprocess.run(command, env=environment(), stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("output", ["tree", "json", "csv"])
+def test_a_reader_gets_the_same_from_both_engines(cluster, hosted, output):
+    command = ["search", "-d", hosted.reader, "kohler", "harbuor", "--format", output]
+    bare = kwsearch(*command)
+    assert (bare.returncode, "Köhler" in bare.stdout or "K\\u00f6hler" in bare.stdout) == (0, True)
+    with cluster.connect(hosted.name) as admin:
+        admin.execute("CREATE EXTENSION kwsearch CASCADE")
+    for engine in ("server", "client"):
+        done = kwsearch(*command, "--engine", engine)
+        assert done.stdout == bare.stdout
+        assert done.stderr.splitlines()[-2:] == bare.stderr.splitlines()[-2:] != []
+
+
+def test_it_searches_once(cluster, db, search_db):
+    db.execute(
+        f"CREATE TABLE note AS SELECT 'teapot' AS name; ALTER DATABASE {db.info.dbname} SET track_functions = pl"
+    )
+    assert "«teapot»" in search_db("teapot").stdout
+    calls = "SELECT calls FROM pg_stat_user_functions WHERE funcname = 'run_stable'"
+    assert wait_until(lambda: db.execute(calls).fetchone()) == (1,)

@@ -60,7 +60,7 @@ class ClientEngine:
 
     def drop_plans(self, transaction: Transaction) -> None:
         self._database.plans.drop_all()
-        self._deallocate(transaction)
+        transaction.later(*self._database.plans.deallocation())
 
     @property
     def has_plans(self) -> bool:
@@ -78,7 +78,7 @@ class ClientEngine:
 
     def _call(self, transaction: Transaction, command: str, arguments: dict[str, Any], writes: bool) -> str:
         try:
-            self._deallocate(transaction)
+            transaction.later(*self._database.plans.deallocation())
             self._database.begin(transaction)
             try:
                 return call(self._session, command, arguments, reads_only=not writes)
@@ -93,10 +93,6 @@ class ClientEngine:
             raise
         finally:
             self._database.end()
-
-    def _deallocate(self, transaction: Transaction) -> None:
-        if requests := self._database.plans.deallocations():
-            transaction.attempt(requests)
 
 
 _ENGINES: weakref.WeakKeyDictionary[psycopg.Connection[Any], ClientEngine] = weakref.WeakKeyDictionary()

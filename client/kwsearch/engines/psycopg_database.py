@@ -1,6 +1,7 @@
 """The database as the engine sees it from a client. It is the counterpart of the engine's PlpyDatabase."""
 
 import itertools
+import re
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -25,6 +26,9 @@ T = TypeVar("T")
 _ALIASES = {"int": "int4", "decimal": "numeric", "float": "float8"}
 # A prepared statement is gone, or a table's change has altered the types of its result.
 _STALE_PLAN = ("26000", "0A000")
+# Without the extension, the command stands for it.
+_INDEX_FUNCTION = re.compile(r"(SELECT )?kw_index\(\)")
+_WHO_INDEXES = "The tables' owner runs it, or index() of the library. It needs no superuser."
 
 
 class InstallationChanged(BaseException):
@@ -93,6 +97,8 @@ class PsycopgDatabase:
             self._scopes.pop()
 
     def report(self, level: str, message: str, hint: str | None, detail: str | None) -> None:
+        if self._installation and not self._installation.extension and _INDEX_FUNCTION.search(message):
+            message, hint = _INDEX_FUNCTION.sub('"kwsearch index"', message), _WHO_INDEXES
         notice = Notice("warning" if level == "warning" else "notice", message, hint, detail)
         self.transaction.pipeline.notices.append(notice)
 
