@@ -1,3 +1,5 @@
+import signal
+
 pytest_plugins = [
     "fixtures.cluster",
     "fixtures.databases",
@@ -7,3 +9,6 @@ pytest_plugins = [
     "fixtures.installations",
     "fixtures.samples",
 ]
+
+# A shell starts a background job with SIGINT ignored. The commands that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
