@@ -229,6 +229,7 @@ def test_status_follows_every_kind_of_change(db):
         "UPDATE performs SET artist_id = 1 WHERE song_id = 5",
         "UPDATE song SET seconds = 200",
         "SELECT kw_configure('disc', 'title', searched => false)",
+        "SELECT kw_add_synonyms('{tune, song}')",
         "ALTER TABLE artist RENAME TO singer",
     ]:
         db.execute(change)
@@ -268,8 +269,8 @@ def test_markup_and_the_secrets_of_a_document_never_enter(db):
 
 def test_a_huge_summary_is_refused_with_its_cure_unless_forced(db):
     db.execute(MUSIC + "INSERT INTO song VALUES (8, 'Wish', 6)")
-    set_limit(db, "summarize", "MOST_ROWS", 5)
-    with pytest.raises(psycopg.errors.ProgramLimitExceeded, match="11 rows") as refusal:
+    set_limit(db, "summarize", "MOST_BYTES", 10_000)
+    with pytest.raises(psycopg.errors.ProgramLimitExceeded, match="GB of memory") as refusal:
         summarize(db)
     assert "public.song" in refusal.value.diag.message_hint and state(db) == "missing"
     assert summarize(db, 4, True).startswith("built")

@@ -21,7 +21,7 @@ from ..summary.storage import is_unreadable
 
 _SUMMARY = """
 SELECT max_distance, summarized_at::text, versions[cardinality(versions)]::text AS version, extents, signature,
-       fingerprint, time_zone, word_pairs IS NOT NULL AS from_first_release
+       outline, fingerprint, time_zone, word_pairs IS NOT NULL AS from_first_release
 FROM _kwsearch.readable_summary
 """
 _SHOWN = ("version", "max_distance", "summarized_at", "fetched_at")
@@ -80,6 +80,8 @@ def _change(server: Server, summary: Json) -> str | None:
     scan = Scan(catalog)
     if scan.signature != summary["signature"]:
         return "The version of kwsearch" if summary["from_first_release"] else "Tables or their settings"
+    if scan.outline != summary["outline"]:
+        return "Synonyms"
     # A key may be a timestamp, whose text depends on the zone.
     parameters = Parameters()
     server.run(f"SELECT set_config('TimeZone', {parameters.add(summary['time_zone'], 'text')}, true)", parameters)

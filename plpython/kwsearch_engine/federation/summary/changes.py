@@ -26,6 +26,9 @@ WITH changed AS (
 SELECT coalesce(sum(rows), 0)::bigint AS rows FROM changed
 """
 _COMING = f"{SCANNED} WHERE digest IN (SELECT digest FROM {_CHANGED})"
+_SIZES = f"""
+SELECT relation, count(*) AS rows, sum(octet_length(array_to_string(texts, ''))) AS letters FROM {_COMING} GROUP BY 1
+"""
 _RENEW = f"INSERT INTO {_CHANGED} SELECT digest, 1 FROM _kwsearch.summary_row WHERE nodes && $2"
 _NUMBER = f"""
 INSERT INTO {NEW}
@@ -70,6 +73,9 @@ class Changes:
         rows: int = self._server.run_once(_COMPARE)[0]["rows"]
         self._server.run_once(f"ANALYZE {_CHANGED}")
         return rows
+
+    def coming_sizes(self) -> Records:
+        return self._server.run_once(_SIZES)
 
     def coming_texts(self) -> Iterator[Records]:
         return self._server.chunks(f"SELECT 0 AS id, relation, texts, keys FROM {_COMING}", Parameters(), 2048)

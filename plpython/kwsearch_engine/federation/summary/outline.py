@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 
+from ...base.types import Json
 from ...catalog.column import Column
 from ...catalog.model import Catalog, Table
 
@@ -14,31 +15,34 @@ def open_columns(table: Table) -> list[Column]:
     return [column for column in table.columns.values() if not (column.secret or column.excluded)]
 
 
+def describe_tables(catalog: Catalog) -> list[Json]:
+    return [
+        {
+            "schema": table.schema,
+            "name": table.name,
+            "columns": [
+                {key: getattr(column, key) for key in ("name", "type_name", *_COPIED)} for column in open_columns(table)
+            ],
+            "steps": [(step.ordinal, step.table.ordinal, step.end.unique) for step in table.steps],
+        }
+        for table in catalog.tables
+    ]
+
+
 def describe(catalog: Catalog) -> str:
-    return json.dumps(
-        [
-            {
-                "schema": table.schema,
-                "name": table.name,
-                "columns": [
-                    {key: getattr(column, key) for key in ("name", "type_name", *_COPIED)}
-                    for column in open_columns(table)
-                ],
-                "steps": [(step.ordinal, step.table.ordinal, step.end.unique) for step in table.steps],
-            }
-            for table in catalog.tables
-        ]
-    )
+    return json.dumps({"tables": describe_tables(catalog), "synonyms": sorted(catalog.synonyms)})
 
 
 class Outline:
     """What `describe` wrote, in this release or an earlier one. No SQL can be made from its catalog."""
 
     def __init__(self, text: str) -> None:
-        tables = []
+        written, tables = json.loads(text), []
+        if isinstance(written, list):
+            written = {"tables": written, "synonyms": []}
         # By table: each step's ordinal, the table that it leads to, and whether it leads to one row at most.
         self._steps: list[list[tuple[int, int, bool]]] = []
-        for ordinal, described in enumerate(json.loads(text)):
+        for ordinal, described in enumerate(written["tables"]):
             table = Table(ordinal, described["schema"], described["name"], "", "r")
             table.ordinal = ordinal
             for number, fields in enumerate(described["columns"]):
@@ -49,6 +53,7 @@ class Outline:
             tables.append(table)
             self._steps.append(described.get("steps", []))
         self.catalog = Catalog(tables, [], {})
+        self.catalog.synonyms = list(map(tuple, written["synonyms"]))
         self.stemmers = {column.stemmer for table in tables for column in table.texts}
         self._distances: dict[int, dict[int, int]] = {}
 

@@ -9,7 +9,7 @@ from ...catalog.column import Column
 from ...catalog.model import AccessPath, Catalog, Table
 from .arrays import array_text
 from .layout import KEY_MARK
-from .outline import describe, open_columns
+from .outline import describe, describe_tables, open_columns
 
 # Raise it when text is split into other words than before. Summaries then count as stale, and are built anew.
 _FORMAT = "2"
@@ -29,7 +29,8 @@ class Scan:
         self.rows = f"(SELECT int8send({_HASH}) AS digest, * FROM {read}) AS scanned"
         self.columns = [[*table.texts, *_years(table)] for table in catalog.tables]
         self.outline = describe(catalog)
-        self.signature = sha224((self.rows + self.outline + _FORMAT).encode()).hexdigest()
+        documents = [bool(column.hides_key) for columns in self.columns for column in columns]
+        self.signature = sha224(repr((self.rows, describe_tables(catalog), documents, _FORMAT)).encode()).hexdigest()
 
     def columns_read(self) -> list[tuple[str, str, str]]:
         """Those that a summary tells something about."""

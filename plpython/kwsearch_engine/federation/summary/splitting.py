@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 from ...base.database import Records
 from ...catalog.column import Column
+from ...text.folding import HUMP
+from ...text.index_format import ENDING_MARK
 from ...text.lexicon import Lexicon
-from ...text.words import words
+from ...text.values import SHORTEST_ENDING
+from ...text.words import PHONE_NUMBER, words
 
-# A word or a stem, and its term. A stop word or a key has an empty one.
+# A word or a stem, and its term. A stop word, a key or the end of a code has an empty one.
 Form = tuple[str, str]
 
 
@@ -46,11 +50,22 @@ def split_rows(chunks: Iterable[Records], columns: list[list[Column]], lexicon: 
 
 def _split(fields: set[tuple[Column, str]], lexicon: Lexicon) -> dict[tuple[Column, str], list[Form]]:
     by_stemmer: dict[str, dict[tuple[Column, str], list[str]]] = {}
-    for column, text in fields:
-        stemmer = "pg_catalog.simple" if column.kind == "year" else column.stemmer
-        by_stemmer.setdefault(stemmer, {})[column, text] = words(column.fold(text))
     split = {}
+    for column, text in fields:
+        stemmer, folded = "pg_catalog.simple" if column.kind == "year" else column.stemmer, column.fold(text)
+        own = by_stemmer.setdefault(stemmer, {})[column, text] = words(folded)
+        split[column, text] = [(ending, "") for ending in _endings(folded, own)]
     for stemmer, found in by_stemmer.items():
         stems = lexicon.stems(stemmer, set().union(*found.values()))
-        split.update({field: [(word, stems[word]) for word in own] for field, own in found.items()})
+        for field, own in found.items():
+            split[field] += [(word, stems[word]) for word in own]
     return split
+
+
+def _endings(folded: str, own: list[str]) -> set[str]:
+    """A code or a phone number is also found by its last characters."""
+    if not re.search("[0-9]", folded):
+        return set()
+    codes = [word for word in own if len(word) > SHORTEST_ENDING and not word.isalpha()]
+    codes += [re.sub("[^0-9]", "", phone) for phone in re.findall(PHONE_NUMBER, folded.replace(HUMP, ""))]
+    return {ENDING_MARK + code[-SHORTEST_ENDING:] for code in codes}

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
+from ...base.clock import Clock
 from ...base.server import Server
 from ...base.types import Json
 from ...catalog.column import Column
@@ -84,15 +85,11 @@ class Neighbourhood:
 
 
 def update_graph(
-    server: Server,
-    changes: Changes,
-    columns: list[list[Column]],
-    max_distance: int,
-    revision: int,
-    check: Callable[[], None],
+    server: Server, changes: Changes, columns: list[list[Column]], max_distance: int, revision: int
 ) -> list[int]:
     """Returns how many more paths join two rows with words, by distance."""
-    lexicon = Lexicon(server)
+    # With no limit, the clock only notices a cancel.
+    lexicon, check = Lexicon(server), Clock(server, 0).check
     split = compound_nodes(server, split_rows(changes.coming_texts(), columns, lexicon)) if revision > 1 else set()
     changes.renew_holders(split)
     gone = changes.going()
