@@ -16,7 +16,7 @@ SHOP = """
 CREATE TYPE mood AS ENUM ('Very Happy', 'gloomy', 'on hold');
 CREATE TABLE maker (id uuid PRIMARY KEY, name text, founded_year numeric, rating real);
 CREATE TABLE gadget (id int PRIMARY KEY, maker_id uuid REFERENCES maker, title text, tags text[], mood mood,
-                     list_price numeric, made date, sold timestamptz);
+                     list_price numeric, made date, sold timestamptz, host inet DEFAULT '10.0.0.7');
 CREATE TABLE gadget_review (gadget_id int REFERENCES gadget, body jsonb, remark text);
 """
 MAKERS = [f"{digit}" * 8 + "-abcd-4000-8000-" + "0" * 12 for digit in range(1, 5)]
@@ -28,14 +28,18 @@ def listed(text):
 
 TEXTS = listed(
     """running, runs, runner, will, wills, the, few, o'dell, odell, zx-4410, zx4410, zx 4410, c++, AC/DC, Müller,
-    東京都, price, 7, 2005, chevaux, cheval, les, papers, deep learning, learning deep, to be"""
+    東京都, price, 7, 2005, chevaux, cheval, les, papers, deep learning, learning deep, to be,
+    (202) 555-0147, inv20234410, 1,250,000, 000481, <b>bold</b>, fastTrack, 2021-07-01, 08:00:2b:01:02:03"""
 )
 PIECES = TEXTS + listed(
     f"""{MAKERS[0]}, {MAKERS[1]}, {MAKERS[2].replace("-", "")}, run, learned, muller, 東京, zx, 4410, dell, acdc, happy,
     gloomy, hold, on, 3, 12, 1999, 2001, gadgets, maker, review, reviews, tags, mood, rating, remarks, list, founded,
     run*, runn*, th*, zx-44*, chev*, 20*, title:run, maker:few, gadget.title:will, nosuch:run, id:3, -running, -the,
     price:>=50, price:10..20, price:30, year:2001, year:<2001, made:2020, made:>2021-06, sold:<=2020-01-01,
-    rating:>=4.1, rating:<=0.1, "deep learning", "to be", "the few", few OR gloomy, price:<11 OR c++"""
+    rating:>=4.1, rating:<=0.1, "deep learning", "to be", "the few", few OR gloomy, price:<11 OR c++, 2025550147, 0147,
+    555-0147, 1250000, 481, bold, track, fasttrack, 1 July 2021, July 2021, 2020-12-31, $30, 50.00, 4.1, 10.0.0.7,
+    08002b010203, horse, gizmo, neural nets, run in:gadget, few in:public.maker,
+    will in:gadget.mood=gloomy, in:nosuch"""
 )
 
 
@@ -58,6 +62,9 @@ def shop(seed):
             db.execute("INSERT INTO gadget VALUES (%s, %s, %s, %s, %s, %s, %s, %s)", values)
             values = [chance.choice(gadgets[: gadgets.index(gadget) + 1]), text(), chance.choice([None, text()])]
             db.execute("INSERT INTO gadget_review VALUES (%s, jsonb_build_object('a', %s::text), %s)", values)
+        if seed != 1:
+            db.execute("""SELECT kw_add_synonyms('{horse, cheval}'), kw_add_synonyms('{gizmo, gadget}'),
+                                 kw_add_synonyms('{neural nets, deep learning}')""")
         if seed % 2:
             db.execute("SELECT kw_configure('gadget', 'title', language => 'french')")
 
@@ -187,6 +194,23 @@ def test_ranges_keys_stop_words_and_typos_pick_their_sources(federation):
     assert federation.chosen("teapto") == []
     assert len(federation.chosen("teapto", semantics="auto")) == 3
     assert federation.chosen("teapot", method="mks")[0] == "notes"
+
+
+def test_typed_values_and_synonyms_pick_their_sources(federation):
+    sale = "CREATE TABLE sale (item text, price numeric, sold date); INSERT INTO sale VALUES "
+    federation.add(
+        "a", sale + "('teapot inv20234410', 12.5, '2020-03-15'); SELECT kw_add_synonyms('{teapot, tea can}')"
+    )
+    federation.add("b", sale + "('teapot (202) 555-0147', 1250000, '2021-03-15')")
+    for query in ("12.50", "15 March 2020", "234410", "tea can", "teapot $12.50"):
+        assert federation.chosen(query) == ["a"] and search(federation.sources["a"], query, semantics="all"), query
+    for query in ("1,250,000", "2021-03-15", "2025550147"):
+        assert federation.chosen(query) == ["b"] and search(federation.sources["b"], query, semantics="all"), query
+    assert federation.chosen("0147 in:sale") == federation.chosen('0147 in:"sale.price=1250000"') == ["b"]
+    for query, first in [("show me teapots sold before 2021", "a"), ("teapots with a price over 1000", "b")]:
+        assert federation.chosen(query, semantics="auto")[0] == first
+    assert federation.chosen("inv2023", semantics="auto")[0] == "a"
+    assert federation.chosen("teapo 0147", semantics="auto")[0] == "b"
 
 
 def test_a_filter_on_a_boolean_or_a_uuid_loses_no_source(federation):

@@ -7,7 +7,6 @@ import json
 from ...base.server import Server
 from ...base.types import Json
 from ...search.request import at_least, choice
-from ...text.lexicon import Lexicon
 from ..remote.dblink import Dblink
 from ..summary.outline import Outline
 from .keywords import Reading
@@ -49,7 +48,7 @@ def choose(server: Server, arguments: Json, semantics: str) -> Choice:
     if not sources:
         # These raise the errors that there would be with summaries too.
         Dblink(server)
-        Reading(query, Outline("[]"), Lexicon(server), False)
+        Reading(server, query, Outline("[]"), semantics)
     if not sources and not unsummarized:
         server.notice("there is no source that you may use", "Register one with kw_add_source, and grant its USAGE.")
     subgraphs = _subgraphs(server, sources, query, semantics)
@@ -71,9 +70,8 @@ def choose(server: Server, arguments: Json, semantics: str) -> Choice:
 
 
 def _subgraphs(server: Server, sources: list[Source], query: str, semantics: str) -> list[Subgraph]:
-    lexicon = Lexicon(server)
     outlines = dict.fromkeys(source.outline for source in sources)
-    readings = {outline: Reading(query, outline, lexicon, stop_words_too=semantics == "all") for outline in outlines}
+    readings = {outline: Reading(server, query, outline, semantics) for outline in outlines}
     _read_words(server, sources, readings)
     if semantics == "auto" and _forgive(sources, readings):
         _read_words(server, sources, readings)

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
+from ...base.clock import Clock
+from ...base.server import Server
+from ...catalog.context import Context
+from ...catalog.statistics import Statistics
+from ...probes.narrowing import Narrowing
 from ...query.reading import read_over
-from ...query.repairs import misspellings, pieces_of, repairable_word
+from ...query.repairs import pieces_of, repairable_word
 from ...query.terms import Alternative, Term
+from ...query.value_pattern import forms_in_text
 from ...text import words as text
-from ...text.lexicon import Lexicon
+from ...text.dates import span
+from ...text.edits import most_edits, one_edit_from
+from ...text.index_format import ENDING_MARK
 from ...tuplesets.locations import NameOrValue
 from ...tuplesets.non_text import non_text_locations
+from ...tuplesets.typed_values import fitting
 from ..summary.extents import may_lie_within
 from ..summary.layout import KEY_MARK, NO_NODE
 from ..summary.outline import Outline
@@ -18,59 +25,61 @@ from .summaries import MOST_NODES, Source
 
 # Words to look up that a row must all hold. Each is a set, because languages stem it differently.
 _Way = list[set[str]]
+# For each chunk of a word or a phrase, the ways in which a row can hold it.
+_Spelling = list[list[_Way]]
 
 
 class Keyword:
     """A term that a source holds."""
 
     def __init__(self, nodes: set[int]) -> None:
-        # A name, a key, a range or a stop word has no node. Where one can stand for the term, edges prove nothing.
+        # A name, a typed value or a stop word has no node. Where one can stand for the term, edges prove nothing.
         self.placed = NO_NODE not in nodes and len(nodes) <= MOST_NODES
         self.nodes = sorted(nodes - {NO_NODE})[:MOST_NODES]
 
 
 class Reading:
-    """A query's terms under one schema."""
+    """A query's terms under one schema. A synonym or a typed value is one more way to hold the terms it stands for."""
 
-    def __init__(self, text: str, outline: Outline, lexicon: Lexicon, stop_words_too: bool) -> None:
-        catalog, self._stemmers = outline.catalog, outline.stemmers
-        self._lexicon = lexicon
-        query = read_over(text, catalog, lexicon, catalog.tables)
-        self.terms = query.of(query.content | (query.stop if stop_words_too else 0))
+    def __init__(self, server: Server, typed: str, outline: Outline, semantics: str) -> None:
+        context = Context(server, Clock(server, 0), outline.catalog, Statistics())
+        self._stemmers, self._lexicon = outline.stemmers, context.lexicon
+        words = Narrowing(context, typed).words
+        query = read_over(words, context.catalog, context.lexicon, context.tables, priced=semantics == "auto")
+        self.terms = query.of(query.content & ~query.stressed("filler") | (query.stop if semantics == "all" else 0))
+        self._named = query.named
+        self._spellings: dict[Term, list[_Spelling]] = {term: [] for term in query.terms}
         self._non_text: dict[Term, list[NameOrValue]] = {term: [] for term in query.terms}
-        for location in non_text_locations(query, catalog.tables):
-            self._non_text[location.term].append(location)
-        self._chunks = {term: [self._spell(own) for own in term.alternatives if own.chunks] for term in self.terms}
+        for reading in query.readings:
+            for term in reading.stands_for or [reading]:
+                self._spellings[term] += map(self._spell, reading.alternatives)
+        for location in non_text_locations(query, context.tables):
+            for term in location.term.stands_for or [location.term]:
+                self._non_text[term].append(location)
+        self._listed = {term: set().union(*map(_listed_as, self._non_text[term])) for term in self.terms}
 
     def words(self) -> set[str]:
         """All that must be looked up."""
-        ways = [way for term in self.terms for chunks in self._chunks[term] for ways in chunks for way in ways]
-        values = {word for term in self.terms for location in self._non_text[term] if (word := _value(location))}
-        return values.union(*(forms for way in ways for forms in way))
+        ways = [way for term in self.terms for chunks in self._spellings[term] for ways in chunks for way in ways]
+        return set().union(*self._listed.values(), *(forms for way in ways for forms in way))
 
     def keyword(self, term: Term, source: Source) -> Keyword | None:
-        nodes: set[int] = set()
-        for chunks in self._chunks[term]:
-            nodes |= _narrowest([set().union(*_nodes_of_ways(ways, source)) for ways in chunks], source)
-        for location in self._non_text[term]:
-            ranges = location.alternative.ranges
-            if word := _value(location):
-                nodes |= source.words.get(word, set())
-            elif location.is_name or (
-                location.column
-                and may_lie_within(source.extents, location.table, location.column, ranges[location.column])
-            ):
-                nodes.add(NO_NODE)
+        nodes = _nodes(self._listed[term], source)
+        for chunks in self._spellings[term]:
+            nodes |= _narrowest([_nodes_of_ways(ways, source) for ways in chunks], source)
+        if term.bit & self._named or any(_may_hold(location, source) for location in self._non_text[term]):
+            nodes.add(NO_NODE)
         return Keyword(nodes) if nodes else None
 
     def forgive(self, term: Term) -> None:
-        """Lets the term be held as a search under auto would repair it: by a typo's correction, or by a piece."""
-        word = repairable_word(term)
-        if instead := pieces_of(word) or misspellings(word):
-            self._chunks[term].append([[[self._stems(instead)]]])
+        """Lets the term be held in the likeliest ways that auto tries: corrected, completed, or by a piece."""
+        if word := repairable_word(term):
+            instead = pieces_of(word) or (one_edit_from(word) if most_edits(word) else [])
+            self._spellings[term].append([[[self._stems(instead) | {word + "*"}]]])
 
-    def _spell(self, alternative: Alternative) -> list[list[_Way]]:
-        """For each chunk, the ways in which a row can hold it."""
+    def _spell(self, alternative: Alternative) -> _Spelling:
+        if not alternative.chunks:
+            return [[list(map(self._stems, way)) for form in forms_in_text(alternative) for way in form.ways]]
 
         def forms(word: str, last: bool) -> set[str]:
             if alternative.phrase or (alternative.prefix and last):
@@ -84,20 +93,40 @@ class Reading:
 
     def _stems(self, words: list[str]) -> set[str]:
         known = [self._lexicon.stems(stemmer, words) for stemmer in self._stemmers]
-        return {stems[word] or word for stems in known for word in words}
+        return {word if word.startswith(ENDING_MARK) else stems[word] or word for stems in known for word in words}
 
 
-def _value(location: NameOrValue) -> str | None:
-    """The word under which a summary lists a key or a year."""
-    if location.is_name or not location.column or location.column in location.alternative.ranges:
-        return None
-    word = location.alternative.chunks[0]
-    return word if location.column.kind == "year" else KEY_MARK + word.replace("-", "")
+def _listed_as(location: NameOrValue) -> set[str]:
+    """The words under which a summary lists a key or a year. Empty for any other location."""
+    column, alternative = location.column, location.alternative
+    if location.is_name or not column or column in alternative.ranges or column.kind not in ("integer", "uuid", "year"):
+        return set()
+    return {value if column.kind == "year" else KEY_MARK + value for value in fitting(column, alternative.values)}
 
 
-def _nodes_of_ways(ways: list[_Way], source: Source) -> Iterator[set[int]]:
-    for way in ways:
-        yield _narrowest([{node for word in forms for node in source.words.get(word, ())} for forms in way], source)
+def _may_hold(location: NameOrValue, source: Source) -> bool:
+    """For what a summary does not list. Only the least and greatest value of a column can rule it out."""
+    table, column, alternative = location.table, location.column, location.alternative
+    if location.is_name or not column:
+        return True
+    if column in alternative.ranges:
+        return may_lie_within(source.extents, table, column, alternative.ranges[column])
+    values = fitting(column, alternative.values)
+    if column.kind == "date":
+        ranges = [list(zip((">=", "<"), span(period))) for period in values]
+    elif column.kind == "number":
+        ranges = [[(">=", sign + number), ("<=", sign + number)] for number in values for sign in ("", "-")]
+    else:
+        return not _listed_as(location)
+    return any(may_lie_within(source.extents, table, column, limits) for limits in ranges)
+
+
+def _nodes(words: set[str], source: Source) -> set[int]:
+    return {node for word in words for node in source.words.get(word, ())}
+
+
+def _nodes_of_ways(ways: list[_Way], source: Source) -> set[int]:
+    return {node for way in ways for node in _narrowest([_nodes(forms, source) for forms in way], source)}
 
 
 def _narrowest(choices: list[set[int]], source: Source) -> set[int]:
