@@ -63,6 +63,20 @@ def test_a_stale_summary_hides_nothing(federation):
         assert [notice.split(", since")[0] for notice in federation.db.notices] == [unasked]
 
 
+def test_later_rounds_make_no_guess_that_an_earlier_one_made_needless(federation):
+    federation.add("sure", notes("anderson love"))
+    federation.add("near", notes("andersen love", "anderson"))
+    stale = federation.add("stale", notes("nothing"))
+    stale.execute("INSERT INTO note VALUES ('anderson in love'), ('andersen amour'), ('anderson amour')")
+    stale.execute("SELECT kw_add_synonyms('{love, amour}')")
+    expected = {"note: anderson love", "note: anderson in love", "note: anderson amour"}
+    for query in ("anderson love", "show me the notes with anderson and love", "anderson love in:note"):
+        for n in (1, 3):
+            assert {row.summary for row in federation.search(query, n=n)} == expected, (query, n)
+    # A typo is corrected in every round.
+    assert {"sure", "stale"} <= set(sources(federation.search("anderrson love", n=1)))
+
+
 def test_pages_fit_together_though_later_ones_ask_more_sources(federation):
     federation.add("a", notes("love song", "love song too", "love and other songs"))
     stale = federation.add("b", notes("nothing"))
@@ -100,8 +114,8 @@ def test_a_fleet_is_upgraded_one_by_one(federation, cluster):
 
     # 0.1.0 scores an answer as if the words that it lacks had not been typed.
     assert search(bare, "anderson love")[0].score > search(old, "anderson love")[0].score
-    found = sources(federation.search("anderson love", options={"cutoff": 0}))
-    assert found.index("old") < found.index("bare")
+    assert set(sources(federation.search("anderson love"))) == {"old"}
+    assert set(sources(federation.search("anderson zorb"))) == {"old", "bare", "new"}
 
     old.execute("INSERT INTO artist VALUES (11, 'Paulo'); SELECT kw_summarize()")
     assert federation.refresh()["old"] == "updated" and federation.chosen("paulo") == ["old", "bare"]

@@ -35,11 +35,16 @@ def test_answers_are_those_of_the_sources_merged_by_score(federation):
     assert {row.source for row in federation.search("love", n=1, k=3)} == set(federation.chosen("love", n=1))
 
 
-def test_under_auto_a_source_says_how_it_read_the_words(federation):
-    federation.add("whole", MUSIC)
-    federation.add("part", notes("anderson"))
-    assert {row.source for row in federation.search("anderson zorb")} == {"whole", "part"}
-    assert federation.search("etrenal olson")[0].matched == "eternal olson"
+def test_under_auto_the_sources_act_as_one_database(federation):
+    scripts = {"whole": MUSIC, "part": notes("anderson"), "near": notes("andersen love")}
+    for name, script in scripts.items():
+        federation.add(name, script)
+    union = federation.database()
+    union.execute(MUSIC + notes("anderson", "andersen love").as_string())
+    for query in ("anderson love", "anderson zorb", "etrenal olson", "andersen", "eternal lov", "zorb"):
+        assert {row.summary for row in federation.search(query)} == {row.summary for row in search(union, query)}, query
+    assert {row.source for row in federation.search("anderson love")} == {"whole"} and not federation.db.notices
+    assert federation.search("etrenal olson")[0].source == "whole"
     assert any('"whole"' in notice and '"eternal"' in notice for notice in federation.db.notices)
 
 

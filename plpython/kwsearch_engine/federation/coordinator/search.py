@@ -66,8 +66,9 @@ def _page(gathering: Gathering, rounds: list[list[str]], request: Request) -> tu
     shown: set[tuple[str, int]] = set()
     answers, start = merged(gathering, request), 0
     for end in range(request.skip % request.k or request.k, request.wanted + 1, request.k):
-        while (too_few := sum(not any(own.lacks) for own in answers) < end) and rounds and gathering.seconds_left() > 0:
-            gathering.ask(rounds.pop(0), _ROUND_SHARE)
+        while (too_few := sum(own.as_typed for own in answers) < end) and rounds and gathering.seconds_left() > 0:
+            as_typed = request.semantics == "auto" and any(own.as_typed and own.is_sure for own in answers)
+            gathering.ask(rounds.pop(0), _ROUND_SHARE, {"as_typed": as_typed})
             answers = merged(gathering, request)
         if end == request.wanted:
             gathering.finish()

@@ -34,14 +34,19 @@ class Gathering:
         self._started = now()
         self._deadline = self._started + seconds
         self._latest = self._deadline + _MOST_EXTRA_SECONDS
+        self._more: dict[str, Json] = {}
         self._queue: list[str] = []
         self._waiting: dict[str, Connection] = {}
 
     def seconds_left(self) -> float:
         return self._deadline - now()
 
-    def ask(self, sources: list[str], share: float = 1.0) -> None:
-        """Returns when every source asked so far has replied, or this share of the time that is left has passed."""
+    def ask(self, sources: list[str], share: float = 1.0, more: Json | None = None) -> None:
+        """Returns when every source asked so far has replied, or this share of the time that is left has passed.
+
+        These sources get `more` arguments.
+        """
+        self._more.update(dict.fromkeys(sources, more or {}))
         # Connecting blocks, so those that need none go first.
         self._queue += sorted(sources, key=lambda source: not self._pool.has_idle(source))
         spared = self.seconds_left() * (1 - share) if self._deadline < float("inf") else 0.0
@@ -68,7 +73,7 @@ class Gathering:
         try:
             connection = self._pool.take(source, self.seconds_left() / 2)
             greeting = "" if connection.reused else self._pool.greeting(source) + "; "
-            connection.send(greeting + self._statement())
+            connection.send(greeting + self._statement(source))
             self._waiting[source] = connection
         except KwsearchError as error:
             self._fail(source, connection, error)
@@ -100,8 +105,8 @@ class Gathering:
         else:
             self.failures[source] = error
 
-    def _statement(self) -> str:
-        arguments = json.dumps(self._arguments(self.seconds_left()))
+    def _statement(self, source: str) -> str:
+        arguments = json.dumps(self._arguments(self.seconds_left()) | self._more[source])
         call = f"_kwsearch.ask({literal('federation.' + self._command)}, {literal(arguments)})"
         known = ", ".join(map(literal, (*EARLIER, self._pool.dblink.version)))
         return (
