@@ -2,16 +2,18 @@
 
 import random
 from collections.abc import Callable, Sequence
+from operator import truediv
 from statistics import mean, median
 
 from .federation_queries import draw_query, draw_related_words
-from .federation_sources import Source
+from .federation_sources import Source, cost_of
 from .lab import Connection
 from .measure import once, print_table, search, search_sql, statement
 
 CHOSEN = 3
 ANSWERS_EACH = 50
 METHODS = ("nearest", "gks", "mks")
+BACKENDS = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend'"
 
 # Sources that hold the most words, by how many rows hold each. It knows nothing of what connects.
 BY_FREQUENCY = """
@@ -62,22 +64,25 @@ def report_as_in_the_paper(coordinator: Connection, sources: list[Source], queri
 
 
 def report_time(coordinator: Connection, sources: list[Source], queries: int) -> None:
-    """Both sides are warm, and have their connections open."""
+    """Both sides are warm, and have their connections open. Processor time is that of all backends."""
     chance, rows = random.Random(1), []
     for semantics in ("auto", "all"):
         for words in (2, 3, 5):
-            times = []
+            times, used = [], []
             for query in (draw_query(sources, words, chance) for _ in range(max(queries // 5, 1))):
                 together = statement(coordinator, search_sql(query, "kw_search_sources", semantics=semantics))
                 select = statement(coordinator, search_sql(query, "kw_select_sources", semantics=semantics))
                 each = [search(source.db, query, semantics=semantics) for source in sources]
                 for work in (together, *each):
                     work()
-                times.append((once(select), once(together), sum(map(once, each))))
-            ratio = sum(own[1] for own in times) / sum(own[2] for own in times)
-            rows.append([semantics, words, *map(median, zip(*times)), ratio])
-    heading = ["Semantics", "Words", "kw_select_sources", "kw_search_sources", "Each in turn", "Ratio of the totals"]
-    print_table(f"Searching {len(sources)} sources, median ms", heading, rows)
+                backends = [pid for (pid,) in coordinator.execute(BACKENDS)]
+                sides = cost_of(backends, together), cost_of(backends, *each)
+                times.append((once(select), *(seconds * 1000 for seconds, _ in sides)))
+                used.append([seconds for _, seconds in sides])
+            (_, *by_clock), on_processor = (list(map(sum, zip(*own))) for own in (times, used))
+            rows.append([semantics, words, *map(median, zip(*times)), truediv(*by_clock), truediv(*on_processor)])
+    heading = ["kw_select_sources", "kw_search_sources", "Each in turn", "Ratio of the totals", "On the processor"]
+    print_table(f"Searching {len(sources)} sources, median ms", ["Semantics", "Words", *heading], rows)
 
 
 def _report(

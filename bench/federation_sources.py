@@ -1,6 +1,7 @@
 """Splits the DBLP sample by venue into databases, and makes each a source of one coordinator."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from psycopg import sql
 from kwsearch.cli.throwaway import ThrowawayCluster
 
 from .lab import Connection
-from .measure import once
+from .measure import Work, once, statement
 
 # Venues with fewer rows hold too little to be a database of their own.
 SMALLEST = 3000
@@ -95,22 +96,27 @@ def add_sources(cluster: ThrowawayCluster, db: Connection, sources: list[Source]
                 " CREATE USER MAPPING FOR CURRENT_USER SERVER {0} OPTIONS (user 'postgres')"
             ).format(sql.Identifier(source.name), str(cluster.directory), source.name)
         )
-        source.fetch_seconds = seconds(db, f"SELECT kw_add_source('{source.name}')")
+        source.fetch_seconds = once(statement(db, f"SELECT kw_add_source('{source.name}')")) / 1000
     db.execute("VACUUM ANALYZE")
 
 
-def summarize(db: Connection) -> tuple[float, float]:
-    """Seconds by the clock, and on the processor. The second leaves out waiting for a busy machine."""
+def cost_of(backends: list[int], *works: Work) -> tuple[float, float]:
+    """Seconds by the clock, and of these backends on the processor. The second leaves out any waiting."""
 
-    def used() -> float:
-        return int(Path(f"/proc/{db.info.backend_pid}/schedstat").read_text().split()[0]) / 1e9
+    def used() -> dict[int, int]:
+        nanoseconds = {}
+        for pid in backends:
+            # A source ends a connection that has been idle.
+            with suppress(FileNotFoundError, ProcessLookupError):
+                nanoseconds[pid] = int(Path(f"/proc/{pid}/schedstat").read_text().split()[0])
+        return nanoseconds
 
     before = used()
-    return seconds(db, "SELECT kw_summarize()"), used() - before
+    return sum(map(once, works)) / 1000, sum(own - before[pid] for pid, own in used().items()) / 1e9
 
 
-def seconds(db: Connection, statement: str) -> float:
-    return once(lambda: db.execute(statement.encode())) / 1000
+def summarize(db: Connection) -> tuple[float, float]:
+    return cost_of([db.info.backend_pid], statement(db, "SELECT kw_summarize()"))
 
 
 def megabytes(db: Connection) -> float:
