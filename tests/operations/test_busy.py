@@ -124,6 +124,16 @@ def test_a_locked_table_is_skipped_with_a_warning(cluster, db, timeout_ms, lock_
     assert {(row.table_name, row.timed_out) for row in rows} == {(name, False) for name in whole}
 
 
+def test_suggestions_go_on_without_a_locked_table(cluster, db):
+    db.execute(f"""{SHOP}
+        CREATE TABLE review AS SELECT 1 AS product_id; CREATE TABLE visit AS SELECT 1 AS customer_id;
+        SET statement_timeout = '20s'""")
+    with cluster.connect(db.info.dbname) as other, other.transaction():
+        other.execute("LOCK review")
+        assert column(db, "SELECT child FROM kw_suggest_links()") == ["public.visit"]
+    assert db.notices[-1].startswith("skipped public.review, locked")
+
+
 def test_no_lock_on_the_settings_stops_a_search(cluster, db):
     db.execute(f"{SHOP} SELECT kw_configure('product', 'notes', secret => true); SET statement_timeout = '20s'")
     role = new_role(db)

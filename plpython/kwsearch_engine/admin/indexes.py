@@ -78,7 +78,7 @@ def _own_tables(server: Server, arguments: Json) -> list[Table]:
     named = oids(arguments.get("tables"))
     for oid in named or ():
         look_up(server, oid, to_change=True)
-    catalog, _ = current_catalog(server, named or ())
+    catalog, _ = current_catalog(server, named or (), reads_rows=False)
     tables = [table for table in catalog.listed if named is None or table.oid in named]
     if others := [table.sql for table in tables if not (table.owned or table.skipped or table.kind in "vf")]:
         if not any(table.owned for table in tables):

@@ -14,6 +14,7 @@ from ..catalog.graph import can_join
 from ..catalog.indexes import is_unique
 from ..catalog.model import Catalog, Link, Table
 from ..catalog.relations import function_name
+from ..search.locks import limit_lock_waits
 from ..search.scope import allow_users_functions
 from .clues import ABBREVIATED, EVIDENCE, NAMED, PRECEDENT, UNNAMED, Clues
 from .polymorphic import Polymorphism
@@ -25,6 +26,7 @@ _FEWEST_WHEN_UNNAMED = 5
 
 
 def suggest_links(server: Server, arguments: Json) -> str:
+    limit_lock_waits(server, timeout_ms=0)
     catalog, _ = current_catalog(server)
     allow_users_functions(server, catalog)
     call = function_name(server, "kw_link")

@@ -35,6 +35,9 @@ class Server:
         self.on_lock: Callable[[], Exception] | None = None  # what a lock timeout means, if not an error
         self.undoes = False  # the call can be undone and tried again
         self.unreadable: dict[int, str] = {}  # tables that failed an earlier attempt, and why
+        self.room_made_in = -1  # the attempt for which the next two were set
+        self.spares_locks = False  # each statement is undone, so that its locks go with it
+        self.spare_cursors = 0  # how many more may keep their locks all the same
 
     @property
     def has_schema(self) -> bool:
@@ -43,10 +46,14 @@ class Server:
 
     def run(self, sql: str, parameters: Parameters | None = None) -> Records:
         """Run a statement, and keep its plan."""
+        if self.spares_locks:
+            return self.and_undo(lambda: self._call(self.database.execute, [self._statement(sql, parameters)])[0])
         return self._call(self.database.execute, [self._statement(sql, parameters)])[0]
 
     def run_all(self, statements: Iterable[tuple[str, Parameters | None]]) -> list[Records]:
         """Run statements that do not depend on each other. Over a network they share a round trip."""
+        if self.spares_locks:
+            return [self.run(*pair) for pair in statements]
         return self._call(self.database.execute, [self._statement(*pair) for pair in statements])
 
     def defer(self, sql: str, parameters: Parameters | None = None) -> None:
@@ -59,8 +66,15 @@ class Server:
 
     def chunks(self, sql: str, parameters: Parameters, first: int = 256, most: int = 2048) -> Iterator[Records]:
         """Read a statement through a server-side cursor, in chunks that grow."""
-        cursor = self._call(self.database.open_cursor, self._statement(sql, parameters))
-        size = first
+        statement, size = self._statement(sql, parameters), first
+        self.spare_cursors -= 1
+        if self.spares_locks and self.spare_cursors < 0:
+            # A cursor's locks last as long as the attempt. So it is opened for good only if one chunk is not all.
+            rows = self.and_undo(lambda: self._call(self._call(self.database.open_cursor, statement).fetch, most + 1))
+            if len(rows) <= most:
+                yield rows
+                return
+        cursor = self._call(self.database.open_cursor, statement)
         while True:
             rows = self._call(cursor.fetch, size)
             if len(rows) < size:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from ..base.server import Server
 from .load import Variant, build_catalog
+from .lock_room import make_room
 from .mirror import Mirror
 from .model import Catalog
 from .statistics import Statistics
@@ -33,7 +34,13 @@ class _Entry:
         self.built: dict[Variant, _Built] = {}
         self.has_deferrable_keys = False
 
-    def variant(self, wanted: Variant) -> _Built:
+    def for_call(self, server: Server, named: Collection[int], has_written: bool) -> _Built:
+        unreadable, may_repeat = tuple(server.unreadable.items()), has_written and self.has_deferrable_keys
+        built = self._variant((frozenset(), unreadable, may_repeat))
+        skipped = frozenset(table.oid for table in map(built.catalog.find, named) if table and table.skipped)
+        return self._variant((skipped, unreadable, may_repeat)) if skipped else built
+
+    def _variant(self, wanted: Variant) -> _Built:
         built = self.built.pop(wanted, None) or _Built(build_catalog(self.mirror, self.schemas, wanted))
         self.built[wanted] = built
         if len(self.built) > _MOST_VARIANTS:
@@ -46,14 +53,13 @@ class _Entries(dict[tuple[str, frozenset[str] | None], _Entry]):
 
 
 def current_catalog(
-    server: Server, named: Collection[int] = (), schemas: frozenset[str] | None = None
+    server: Server, named: Collection[int] = (), schemas: frozenset[str] | None = None, reads_rows: bool = True
 ) -> tuple[Catalog, Statistics]:
     """Naming a view in a call opts it in for that call. Given `schemas`, the catalog has only their tables."""
     entry, has_written = _checked(server, schemas)
-    unreadable, may_repeat = tuple(server.unreadable.items()), has_written and entry.has_deferrable_keys
-    built = entry.variant((frozenset(), unreadable, may_repeat))
-    if skipped := frozenset(table.oid for table in map(built.catalog.find, named) if table and table.skipped):
-        built = entry.variant((skipped, unreadable, may_repeat))
+    built = entry.for_call(server, named, has_written)
+    if reads_rows and server.undoes and not make_room(server, built.catalog):
+        built = entry.for_call(server, named, has_written)
     if built.statistics.private:
         built.statistics = Statistics()
     return built.catalog, built.statistics

@@ -14,6 +14,7 @@ from .link_conditions import comparison
 
 EXCLUDED = "excluded with kw_configure"
 LOCKED = "another transaction has locked it"
+CROWDED = "the server has no room for its locks"
 ROLES = ("entity", "lookup", "history")
 # The text of these types depends on the session's settings, and their bytes do not.
 _AS_BYTES = {
@@ -135,6 +136,11 @@ class Table(Relation):
         return any(column.kind == "text" and not column.index for column in self.texts)
 
     @property
+    def locks(self) -> int:
+        """How many a statement on it may take."""
+        return sum(1 + len(piece.indexes) for piece in (self, *self.subdivided, *self.partitions))
+
+    @property
     def runs_users_code(self) -> bool:
         """Whether reading it goes through a policy, a view or a foreign server."""
         return self.row_security or any(piece.kind in "vf" for piece in self.partitions or [self])
@@ -209,7 +215,9 @@ class Catalog:
         self.tables = [table for table in listed if not table.skipped]
         self.links = links
         self.synonyms: list[tuple[str, ...]] = []  # groups of folded words, or of phrases with single spaces
-        self.locked = [table for table in listed if table.skipped == LOCKED]  # so a result may be incomplete
+        self.locked = [table for table in listed if table.skipped in (LOCKED, CROWDED)]  # so a result is incomplete
+        locks = [table.locks for table in self.tables]
+        self.locks, self.most_locks = sum(locks), max(locks, default=0)
         self.runs_users_code = any(table.runs_users_code for table in self.tables)
         self._by_oid = {table.oid: table for table in listed}
         self._partition_roots = partition_roots
