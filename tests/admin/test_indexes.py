@@ -180,6 +180,43 @@ def test_no_index_refuses_a_long_value(db):
     assert column(db, "SELECT length(a) FROM child UNION ALL SELECT length(code) FROM log") == [12800, 12800]
 
 
+@pytest.mark.parametrize("partitioned", [False, True])
+@pytest.mark.parametrize(
+    ("key", "migration"),
+    [
+        ("text REFERENCES parent (code)", "ALTER TABLE child DROP CONSTRAINT child_up_fkey"),
+        ("text REFERENCES parent (code)", "DROP TABLE parent CASCADE"),
+        ("text REFERENCES parent (code)", "ALTER TABLE parent DROP code CASCADE"),
+        ("int REFERENCES parent", "ALTER TABLE child DROP CONSTRAINT child_up_fkey, ALTER up TYPE text"),
+        ("int", "ALTER TABLE child ALTER up TYPE varchar"),
+    ],
+)
+def test_a_b_tree_goes_once_nothing_bounds_its_values(db, key, migration, partitioned):
+    db.execute(f"""
+        CREATE TABLE parent (id int PRIMARY KEY, code text UNIQUE);
+        CREATE TABLE child (day int, up {key}) {"PARTITION BY LIST (day)" * partitioned};
+        {"CREATE TABLE child1 PARTITION OF child DEFAULT;" * partitioned}
+        {"SELECT kw_link('child', '{up}', 'parent');" * (key == "int")}
+        SELECT kw_index()""")
+    built = column(db, INDEXES)
+    db.execute("ALTER TABLE child ADD more text; ALTER TABLE child DROP more")
+    assert column(db, INDEXES) == built
+    db.execute(migration)
+    assert [notice for notice in db.notices if notice.startswith("dropped index public.kwsearch_child_up_")]
+    db.execute(f"INSERT INTO child VALUES (1, {LONG_VALUE}); ALTER TABLE child ALTER up TYPE json USING to_json(up)")
+
+
+def test_a_restore_that_cleans_first_finds_every_index(cluster, db, tmp_path):
+    db.execute("""
+        CREATE TABLE parent (code text PRIMARY KEY);
+        CREATE TABLE child (id int PRIMARY KEY, up text REFERENCES parent);
+        SELECT kw_index()""")
+    built, dsn = column(db, INDEXES), cluster.dsn(db.info.dbname)
+    cluster.run("pg_dump", "-Fc", "-t", "parent", "-t", "child", "-f", tmp_path / "dump", dsn)
+    cluster.run("pg_restore", "--clean", "--single-transaction", "-d", dsn, tmp_path / "dump")
+    assert column(db, INDEXES) == built
+
+
 def test_long_names_that_start_alike(db):
     stem = "é" * 30
     db.execute(f"CREATE TABLE {stem}a ({stem}a text, {stem}b text); CREATE TABLE {stem}b (LIKE {stem}a)")

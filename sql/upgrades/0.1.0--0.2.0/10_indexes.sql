@@ -34,3 +34,4 @@ $$;
 
 \ir ../../once/11_words_v2.sql
 \ir ../../once/22_policy.sql
+\ir ../../once/23_unbounded_keys.sql
