@@ -19,10 +19,10 @@ class Column:
 
     # A wide schema has tens of thousands, and a dictionary for each would take five times the room.
     __slots__ = (
-        "base_cast", "can_be_parameter", "collatable", "collation", "compares_as_text", "declared_type", "equals",
-        "excluded", "fixed_length", "hides_key", "in_foreign_key", "index", "indexable", "indexed", "is_label",
-        "kind", "labels", "name", "not_null", "number", "quoted", "readers", "reason", "scale", "secret", "shown",
-        "sql", "stemmer", "to_text", "type_name", "type_oid", "volatile", "weight",
+        "base_cast", "can_be_parameter", "clean", "collatable", "collation", "compares_as_text", "declared_type",
+        "equals", "excluded", "fixed_length", "hides_key", "in_foreign_key", "index", "indexable", "indexed",
+        "is_label", "kind", "labels", "name", "not_null", "number", "quoted", "readers", "reason", "scale", "secret",
+        "shown", "sql", "stemmer", "to_text", "type_name", "type_oid", "volatile", "weight",
     )  # fmt: skip
 
     def __init__(self, name: str, quoted: str, number: int, type_name: str) -> None:
@@ -55,6 +55,7 @@ class Column:
         self.stemmer = ENGLISH
         self.to_text = "{}::text"
         self.hides_key: Callable[[str], bool] | None = None  # set on a document: json, jsonb or hstore
+        self.clean: Callable[[str], str] | None = None  # takes the secrets out of any document that it holds
         self.volatile = False  # a counter or the like, which stays out of the index so that its updates stay HOT
         self.readers: tuple[str, ...] = ()  # the roles that are granted this column apart from its table
         self.indexable = True
@@ -73,6 +74,9 @@ class Column:
 
     def visible(self, stored: str) -> str:
         """The text that is searched and shown."""
+        # Keys alone tell a document's secrets, unless it has pairs of a name and a value, or documents in strings.
+        if stored[:1] in "{[" and self.clean and (not self.hides_key or 'alue"' in stored or "{\\" in stored):
+            stored = self.clean(stored)
         if self.hides_key:
             stored = document_text(stored, self.hides_key)[:LONGEST_TEXT]
         return without_html(stored) if "<" in stored or "&" in stored else stored

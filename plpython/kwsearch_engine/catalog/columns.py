@@ -9,7 +9,7 @@ from .column import INTEGER_TYPES, Column
 from .indexes import choose_indexes
 from .model import EXCLUDED, Table
 from .naming import is_year, label_columns, name_parts
-from .secrets import is_secret
+from .secrets import is_secret, text_without_secrets
 
 _TEXT_TYPES = ("text", "varchar", "bpchar", "citext", "name")
 _UNSHOWN_TYPES = ("bytea", "tsvector")
@@ -75,7 +75,7 @@ def make_column(record: Json, types: dict[int, Json], setting: Json) -> Column:
     elif element and element["name"] in _TEXT_TYPES:
         column.kind, column.to_text = "text", "array_to_string({}, ', ')"
     elif base["name"] in _DOCUMENTS:
-        column.kind, column.to_text, column.hides_key = "text", _DOCUMENTS[base["name"]], _is_secret_key
+        column.kind, column.to_text, column.hides_key = "text", _DOCUMENTS[base["name"]], is_secret
     else:
         column.kind = _VALUE_KINDS.get(base["name"])
     return column
@@ -86,9 +86,11 @@ def choose_searched(table: Table, settings: dict[str, Json]) -> None:
     for column in table.columns.values():
         turned_on = column.name in settings and bool(settings[column.name].get("searched"))
         column.kind, column.reason = _kind(table, column, turned_on)
-        if column.kind in ("number", "date") and not turned_on and _changes_often(column):
+        if column.kind in ("number", "date") and not turned_on and _changes_often(column.name, column.type_name):
             column.volatile, column.reason = True, f"{column.reason}; not indexed, since it seems to change often"
-        if column.hides_key and column.name in table.revealed:
+        if column.name not in table.revealed:
+            column.clean = text_without_secrets if column.kind == "text" else None
+        elif column.hides_key:
             column.hides_key = _no_key
     choose_indexes(table)
     table.texts = [column for column in table.columns.values() if column.kind in ("text", "enum")]
@@ -124,19 +126,16 @@ def _kind(table: Table, column: Column, turned_on: bool) -> tuple[str | None, st
     return None, f"type {column.type_name} is not searched by its words"
 
 
-def _changes_often(column: Column) -> bool:
-    parts = name_parts(column.name) or [""]
-    if not _CHANGING_WORDS.isdisjoint(parts) or any(map(column.name.lower().count, _CHANGING_INSIDE)):
+@lru_cache(maxsize=4096)
+def _changes_often(name: str, type_name: str) -> bool:
+    parts = name_parts(name) or [""]
+    if not _CHANGING_WORDS.isdisjoint(parts) or any(map(name.lower().count, _CHANGING_INSIDE)):
         return True
-    if column.kind == "date":
+    if type_name.startswith(("date", "timestamp")):
         return parts[0].startswith("last")
     plural = parts[-1].endswith("s") and not parts[-1].endswith(_NOT_COUNTS)
     counts = parts[-1].endswith("count") and not parts[-1].endswith(("account", "discount"))
-    return counts or (plural and column.type_name in INTEGER_TYPES)
-
-
-# The documents of a column share a few keys, and the rule is slow.
-_is_secret_key = lru_cache(maxsize=4096)(is_secret)
+    return counts or (plural and type_name in INTEGER_TYPES)
 
 
 def _no_key(_: str) -> bool:
