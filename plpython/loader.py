@@ -6,6 +6,7 @@ upgrade imports the new code beside the old.
 
 import marshal
 import sys
+import zlib
 from binascii import a2b_base64, b2a_base64
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -20,21 +21,22 @@ if TYPE_CHECKING:
 
 def compile_engine(execute: "Execute", package: str) -> str:
     """Compile the embedded source for this server's Python, as text that load_engine reads."""
-    compiled = {
-        row["path"]: marshal.dumps(compile(row["source"], "kwsearch/" + row["path"], "exec", optimize=2))
-        for row in execute("SELECT path, source FROM _kwsearch.engine_source()")
-    }
-    return _header(package) + b2a_base64(marshal.dumps(compiled), newline=False).decode()
+    words = [_header(package)]
+    for row in execute("SELECT path, source FROM _kwsearch.engine_source()"):
+        code = compile(row["source"], "kwsearch/" + row["path"], "exec", optimize=2)
+        # Each is packed by itself, so that a connection unpacks only the modules that it uses.
+        words += [row["path"], b2a_base64(zlib.compress(marshal.dumps(code)), newline=False).decode()]
+    return " ".join(words)
 
 
 def _header(package: str) -> str:
-    return f"{sys.implementation.cache_tag} {package} "
+    return f"{sys.implementation.cache_tag}:{package}"
 
 
 class EmbeddedPackage:
     """An import finder and loader over compiled modules."""
 
-    def __init__(self, package: str, compiled: dict[str, bytes]) -> None:
+    def __init__(self, package: str, compiled: dict[str, str]) -> None:
         self.package = package
         self.compiled = compiled
 
@@ -51,17 +53,16 @@ class EmbeddedPackage:
 
     def exec_module(self, module: "ModuleType") -> None:
         assert module.__spec__ and module.__spec__.origin
-        code: CodeType = marshal.loads(self.compiled[module.__spec__.origin])
+        code: CodeType = marshal.loads(zlib.decompress(a2b_base64(self.compiled[module.__spec__.origin])))
         exec(code, module.__dict__)
 
 
 def load_engine(execute: "Execute", package: str) -> "ModuleType":
-    # Calling the function would parse a literal of a megabyte, which takes longer than all the rest.
+    # Calling the function would parse a long literal, which takes longer than all the rest.
     found = execute("SELECT prosrc FROM pg_proc WHERE oid = '_kwsearch.engine_bytecode'::regproc::oid")
-    stored = found[0]["prosrc"].partition("'")[2].removesuffix("'") if found else ""
-    if not stored.startswith(_header(package)):
+    header, *words = (found[0]["prosrc"].split("'")[1] if found else "").split(" ")
+    if header != _header(package):
         # The server's Python has changed, or the snapshot is older than this version of the extension.
-        stored = compile_engine(execute, package)
-    compiled = marshal.loads(a2b_base64(stored.removeprefix(_header(package))))
-    sys.meta_path.insert(0, EmbeddedPackage(package, compiled))
+        header, *words = compile_engine(execute, package).split(" ")
+    sys.meta_path.insert(0, EmbeddedPackage(package, dict(zip(words[::2], words[1::2]))))
     return import_module(package + ".api.extension")
