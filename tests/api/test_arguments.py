@@ -50,7 +50,7 @@ def test_an_error_lists_the_known_values(db):
     assert diagnosis.message_primary == 'unknown ranking "bm26"'
     assert diagnosis.message_hint == "Use one of: default, discover2, spark."
     assert "cutoff" in refusal(db, "kw_search", options={"cutof": 0}).message_hint
-    assert refusal(db, "kw_search", options={"snippet": "html"}).sqlstate == "22023"
+    assert refusal(db, "kw_search", options={"snippet": "bold"}).message_hint == "Use one of: plain, html."
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)

@@ -1,9 +1,11 @@
 """A search shows its caller what plain SQL would, and nothing else."""
 
+import re
+
 import psycopg
 import pytest
 
-from fixtures.searching import call, search
+from fixtures.searching import call, explain, search
 from fixtures.shop import SHOP, checked_search, column, everything_said, found, new_role
 
 EVERYTHING = "GRANT SELECT ON customer, product, purchase TO {role};"
@@ -51,19 +53,31 @@ GRANTS = {
 PROBES = (*QUERIES, "gift", "aldr", "lisb*", "coper", "kettel", "hunte*", "huntr", "password_hash:h*", "city:l*", "1")
 
 
-@pytest.fixture(scope="module", params=["scanned", "indexed"])
+# index_under_policy makes a difference only where there is a policy.
+MATRIX = [
+    (indexes, case)
+    for indexes in ("scanned", "indexed", "under policy")
+    for case, (grants, _, _) in GRANTS.items()
+    if indexes != "under policy" or "ROW LEVEL SECURITY" in grants
+]
+UNDER_POLICY = """
+SELECT kw_configure(name, index_under_policy => true) FROM unnest('{customer,product,purchase}'::regclass[]) AS name;
+"""
+
+
+@pytest.fixture(scope="module")
 def shared(request, cluster):
     name = cluster.create_database(extension=False)
     with cluster.connect(name) as db:
         db.execute(f"{SHOP} CREATE SCHEMA tools; GRANT USAGE ON SCHEMA tools TO PUBLIC")
         db.execute("CREATE EXTENSION kwsearch SCHEMA tools CASCADE; SET search_path = public, tools")
-        if request.param == "indexed":
-            db.execute("SELECT kw_index()")
+        if request.param != "scanned":
+            db.execute(UNDER_POLICY * (request.param == "under policy") + "SELECT kw_index()")
         yield db
     cluster.drop_database(name)
 
 
-@pytest.mark.parametrize("case", GRANTS)
+@pytest.mark.parametrize(("shared", "case"), MATRIX, indirect=["shared"], scope="module")
 def test_the_matrix(shared, case):
     db, (grants, hidden, expected) = shared, GRANTS[case]
     # The superuser goes first, and fills every cache of the connection.
@@ -118,13 +132,14 @@ def test_a_change_of_privileges_counts_at_once(cluster, db):
             assert bool(found(user, "lisbon")) == readable, change
 
 
+@pytest.mark.parametrize("allowed", ["", UNDER_POLICY], ids=["scanned", "under policy"])
 @pytest.mark.parametrize("ranking", ["default", "discover2", "spark"])
-def test_a_tenant_gets_the_answers_and_scores_of_a_database_of_its_own(db, ranking):
+def test_a_tenant_gets_the_answers_and_scores_of_a_database_of_its_own(db, ranking, allowed):
     role = new_role(db)
     db.execute(f"""
         {SHOP}{TENANTS}{EVERYTHING.format(role=role)}
         INSERT INTO customer SELECT i, 'Birch ' || i, 'Lisbon' FROM generate_series(3, 200) AS i;
-        SELECT kw_index(); ANALYZE; SET ROLE {role}""")
+        {allowed} SELECT kw_index(); ANALYZE; SET ROLE {role}""")
 
     def answers(city):
         db.execute(f"SET shop.city = {city}")
@@ -136,6 +151,26 @@ def test_a_tenant_gets_the_answers_and_scores_of_a_database_of_its_own(db, ranki
     db.execute("RESET ROLE; DELETE FROM customer WHERE id > 2; ANALYZE customer")
     db.execute(f"SET ROLE {role}")
     assert answers("'Oslo'") == oslo
+
+
+def test_under_policy_nothing_that_is_said_depends_on_hidden_rows(db):
+    role = new_role(db)
+    db.execute(f"{SHOP}{TENANTS}{EVERYTHING.format(role=role)}{UNDER_POLICY} SELECT kw_index(); SET shop.city = 'Oslo'")
+
+    def said():
+        db.execute(f"ANALYZE; SET ROLE {role}")
+        db.notices.clear()
+        queries = ("birch", "birc", "birhc", "bir*", "birch lantern", "birch 77", "cedar", "cedr", "birch -cedar")
+        told = [call(db, f"kw_{name}", query) for name in ("search", "complete", "facets") for query in queries]
+        # Its times differ from run to run.
+        told += [re.sub(r"[\d.]+ (ms|statements?)", "", explain(db, query)) for query in queries]
+        db.execute("RESET ROLE")
+        return told, list(db.notices)
+
+    alone = said()
+    db.execute("INSERT INTO customer SELECT i, 'Birch Cedar birches ' || i, 'Lisbon' FROM generate_series(3, 900) AS i")
+    assert said() == alone
+    assert alone[0][0]
 
 
 def test_a_policy_may_call_functions_that_use_the_usual_search_path(db):

@@ -56,5 +56,5 @@ def test_every_function_fixes_its_search_path(db):
         SELECT identity FROM ({MEMBERS}) AS member JOIN pg_proc ON oid = objid AND type = 'function'
         WHERE prosqlbody IS NULL AND prolang <> (SELECT oid FROM pg_language WHERE lanname = 'internal')
           AND NOT coalesce('search_path=pg_catalog, pg_temp' = ANY (proconfig), false)"""
-    # This one runs for each column of each written row, and a SET clause would triple its cost. pgspot checks its names.
+    # This one runs for each column of each written row, where a SET clause triples its cost. pgspot checks its names.
     assert [name for name in column(db, loose) if not name.startswith("_kwsearch.field_v2(")] == []
