@@ -46,6 +46,8 @@ def test_under_auto_the_sources_act_as_one_database(federation):
     assert {row.source for row in federation.search("anderson love")} == {"whole"} and not federation.db.notices
     assert federation.search("etrenal olson")[0].source == "whole"
     assert any('"whole"' in notice and '"eternal"' in notice for notice in federation.db.notices)
+    assert federation.search("andersonn")
+    assert [notice.count('"part"') + notice.count('"whole"') for notice in federation.db.notices][:1] == [2]
 
 
 def test_numbers_keep_every_digit(federation):
@@ -54,6 +56,10 @@ def test_numbers_keep_every_digit(federation):
     )
     digits = federation.db.execute("SELECT tuples #>> '{0,row,x}' FROM kw_search_sources('zorb')").fetchone()[0]
     assert digits == "1.00000000000000000001"
+    # The library and the page pass this text on.
+    written = '_kwsearch.ask(\'federation.search_sources\', \'{"query": "zorb", "method": null}\') -> 0'
+    members = [name for (name,) in federation.db.execute(f"SELECT json_object_keys({written})")]
+    assert "source" in members and len(members) == len(set(members))
 
 
 def test_status_and_refresh(federation):

@@ -31,9 +31,10 @@ class SourceAnswer:
         self._written: str = sent["json"]
 
     def as_json(self, rank: int, timed_out: bool) -> str:
-        # Of two members with one name, PostgreSQL takes the later.
-        own = {"source": self.source, "rank": rank, "score": self.score, "timed_out": timed_out}
-        return f"{self._written[:-1]},{json.dumps(own)[1:]}"
+        # The rows stay as they were written, so that their numbers keep every digit.
+        head, name, rows = self._written.partition(',"tuples":')
+        own = {"source": self.source, **json.loads(head + "}"), "rank": rank, "score": self.score}
+        return json.dumps(own | {"timed_out": timed_out}, ensure_ascii=False)[:-1] + name + rows
 
 
 def merged(gathering: Gathering, request: Request) -> list[SourceAnswer]:

@@ -42,9 +42,7 @@ def search_sources(server: Server, arguments: Json) -> str:
     if unasked := sorted(source for sources in rounds for source in sources):
         _tell_of_unasked(server, unasked, enough)
         incomplete |= not enough
-    for source in dict.fromkeys(answer.source for answer in page):
-        for line in gathering.results[source]["changes"]:
-            server.notice(f'in source "{source}": {line}')
+    _tell_of_readings(server, gathering, page)
     return f"[{','.join(answer.as_json(rank, incomplete) for rank, answer in enumerate(page, request.skip + 1))}]"
 
 
@@ -91,16 +89,29 @@ def _warn_of_failures(server: Server, gathering: Gathering) -> bool:
     return bool(gathering.failures or cut_short)
 
 
+def _tell_of_readings(server: Server, gathering: Gathering, page: list[SourceAnswer]) -> None:
+    """Sources that read the words alike share a notice."""
+    readings: dict[str, list[str]] = {}
+    for source in dict.fromkeys(answer.source for answer in page):
+        for line in gathering.results[source]["changes"]:
+            readings.setdefault(line, []).append(source)
+    for line, sources in readings.items():
+        server.notice(f"in {_named(sources)}: {line}")
+
+
 def _tell_of_unasked(server: Server, sources: list[str], enough: bool) -> None:
-    quoted = [f'"{source}"' for source in sources]
-    named, rest = ", ".join(quoted[:_MOST_NAMED]), quoted[_MOST_NAMED:]
-    told = (
-        f"source {named} was" if len(sources) == 1 else f"sources {named}{f' and {len(rest)} more' * bool(rest)} were"
-    )
-    detail = f"The others are {', '.join(rest)}." if rest else None
+    told = f"{_named(sources)} {'were' if sources[1:] else 'was'} not asked"
+    detail = f"The others are {_quoted(sources[_MOST_NAMED:])}." if sources[_MOST_NAMED:] else None
     if enough:
-        server.notice(f"{told} not asked, since likelier ones gave enough answers", "Raise n to ask more.", detail)
+        server.notice(f"{told}, since likelier ones gave enough answers", "Raise n to ask more.", detail)
     else:
-        server.warning(
-            f"{told} not asked before the time ran out, so better answers may exist", "Raise timeout_ms.", detail
-        )
+        server.warning(f"{told} before the time ran out, so better answers may exist", "Raise timeout_ms.", detail)
+
+
+def _named(sources: list[str]) -> str:
+    more = f" and {len(sources) - _MOST_NAMED} more" if sources[_MOST_NAMED:] else ""
+    return f"{'sources' if sources[1:] else 'source'} {_quoted(sources[:_MOST_NAMED])}{more}"
+
+
+def _quoted(sources: list[str]) -> str:
+    return ", ".join(f'"{source}"' for source in sources)

@@ -84,7 +84,7 @@ def _change(server: Server, summary: Json) -> str | None:
         return "Synonyms"
     # A key may be a timestamp, whose text depends on the zone.
     parameters = Parameters()
-    server.run(f"SELECT set_config('TimeZone', {parameters.add(summary['time_zone'], 'text')}, true)", parameters)
+    server.defer(f"SELECT set_config('TimeZone', {parameters.add(summary['time_zone'], 'text')}, true)", parameters)
     if fingerprint(server, scan.rows)[1] != summary["fingerprint"]:
         return "Rows"
     return "Numbers or dates" if extents.measure(server, catalog) != summary["extents"] else None
