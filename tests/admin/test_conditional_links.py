@@ -181,6 +181,10 @@ def test_prefixed_and_abbreviated_names_are_suggested(db):
         CREATE TABLE erp_sale (
             rowid int PRIMARY KEY, fk_article int, fk_cust int, dept_id int, fk_user_seller int, fk_country int,
             made_by int, fk_parent int, tax numeric, fk_article_type int, fk_other int);
+        CREATE TABLE erp_article_batch_log AS SELECT 1 AS fk_article_batch;
+        CREATE TABLE erp_mode AS SELECT md5(n::text) AS code FROM generate_series(1, 9) AS n;
+        CREATE TABLE erp_mode_copy AS TABLE erp_mode;
+        ALTER TABLE erp_mode ADD rowid serial PRIMARY KEY;
         INSERT INTO erp_article_extra VALUES (1, 1);
         INSERT INTO erp_sale VALUES (1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1), (2, 0, 2, 2, -1, 2, 2, 1, 2, 2, 2)""")
     assert {link[1:] for link in suggested(db)} == {

@@ -40,6 +40,11 @@ class Clues:
     def __init__(self, catalog: Catalog) -> None:
         self._memo = Memo()
         self._prefixes = _shared_prefixes(catalog.tables)
+        self._starts: set[Parts] = set()  # the first two or more words of longer names
+        for table in catalog.tables:
+            parts = self.parts(table.name)
+            parts = parts[1:] if parts[:1] == (self._prefixes.get(table.schema),) else parts
+            self._starts.update(parts[:end] for end in range(2, len(parts)))
         self._precedents: dict[tuple[str, str], Counter[tuple[Table, Column]]] = {}
         for link in catalog.links:
             if link.enforced and len(link.child_columns) == 1 and link.child is not link.parent:
@@ -105,8 +110,10 @@ class Clues:
             return HIERARCHY
         if parent is not child and (short := self.abbreviation(column)) and self._is_short_for(short, parent):
             return ABBREVIATED
+        is_bare = len(parts) == 1 and parts == key_parts
         # Small numbers are keys of almost any table, so they prove nothing by being found.
-        if not key.scale and (key.type_name == "uuid" or parts[-1] in _KEY_WORDS):
+        # And a table's bare code is its own, even if a copy of the table has them all.
+        if not key.scale and (key.type_name == "uuid" or (parts[-1] in _KEY_WORDS and not is_bare)):
             return UNNAMED
         return None
 
@@ -165,8 +172,9 @@ class Clues:
         parts, key_parts, names = self.parts(column.name), self.parts(key.name), self.names(parent)
         if self.abbreviation(column) in _OWNER_WORDS:
             return self.parts(child.name)[:-1] == self.parts(parent.name)
-        # As in fk_user_author. A type or a line of something is not that thing.
-        if parts[0] == "fk" and parts[-1] not in ("type", "status", "line", "det"):
+        # As in fk_user_author. A type or a line of something is not that thing, nor is what other tables are named for.
+        is_other = parts[-1] in ("type", "status", "line", "det") or (parts[1:] in self._starts and parent is not child)
+        if parts[0] == "fk" and not is_other:
             ends = range(2, len(parts) + (parent is child))
             if any("".join(parts[1:end]) in self.own_names(parent) for end in ends):
                 return True
