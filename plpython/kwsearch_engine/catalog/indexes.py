@@ -16,7 +16,8 @@ _VERSIONS = {name: version for version, name in FUNCTIONS.items()}
 
 # pg_depend and the stored trees tell what an index reads, without the lock that pg_get_expr takes.
 INDEXES = """
-SELECT indrelid::bigint AS oid, indexrelid::regclass::text AS sql, c.relname::text AS name, indisvalid AS valid,
+SELECT indrelid::bigint AS oid, c.relname::text AS name, indisvalid AS valid,
+       concat(c.relnamespace::regnamespace, '.', quote_ident(c.relname)) AS sql,
        (SELECT amname::text FROM pg_am WHERE oid = c.relam) AS method, indisunique AS is_unique,
        c.relispartition AS attached,
        CASE WHEN c.relispartition

@@ -38,7 +38,8 @@ def make_room(server: Server, catalog: Catalog) -> bool:
     if heavy := [table for table in catalog.tables if table.locks > _HEAVY] if catalog.most_locks > _HEAVY else []:
         (room,) = server.run(_ROOM)
         fitting = [table.locks for table in heavy if table.locks <= room["locks"]]
-        has_turn = not fitting or _take_a_turn(server, room["locks"] // max(fitting), room["lock_timeout"])
+        # Each further holder of the same lock takes a third of the room that the first does.
+        has_turn = not fitting or _take_a_turn(server, 3 * room["locks"] // max(fitting) - 2, room["lock_timeout"])
         left_out = [table for table in heavy if not has_turn or table.locks > room["locks"]]
     server.spares_locks = catalog.locks > _MOST_KEPT or bool(heavy)
     server.spare_cursors = _HEAVY // max(catalog.most_locks, 1)
@@ -52,8 +53,8 @@ def make_room(server: Server, catalog: Catalog) -> bool:
 
 
 def _take_a_turn(server: Server, turns: int, lock_timeout: str) -> bool:
-    """It lasts until the attempt is undone. The wait takes at most half of the time that is left."""
-    wait = min(_LONGEST_WAIT_SECONDS, (server.deadline - time.monotonic()) / 2)
+    """It lasts until the attempt is undone. The wait leaves half of the time limit for the other tables."""
+    wait = min(_LONGEST_WAIT_SECONDS, (server.started + server.deadline) / 2 - time.monotonic())
     parameters = Parameters()
     parameters.add(turns, "int")
     parameters.add(str(max(1, int(wait * 1000))), "text")
