@@ -143,10 +143,11 @@ def test_keys_of_any_type_join(keyed, key, first, second, child, spelling):
         keyed.execute("INSERT INTO parent VALUES (%s, 'walnut'), (%s, 'quince')", [first, second])
         own = spelling if child == "int" else first
         keyed.execute("INSERT INTO child VALUES (1, %s, 'robin'), (2, %s, 'wren')", [spelling or first, own])
-        # PostgreSQL cannot declare a foreign key between domains over an enum.
+        # PostgreSQL cannot declare a foreign key between domains over an enum, nor from 18 on between such collations.
+        is_refused = keyed.info.server_version >= 180000 and ("loose" in key) != ("loose" in child)
         keyed.execute(
             "SELECT kw_link('child', '{up}', 'parent')"
-            if key == "feeling"
+            if key == "feeling" or is_refused
             else "ALTER TABLE child ADD FOREIGN KEY (up) REFERENCES parent"
         )
         answers = search_both_ways(keyed, "walnut robin", "robin wren", "quince robin", "quince")
