@@ -105,16 +105,16 @@ def test_all_the_answers(shop, query, expected):
 def test_a_notice_says_what_was_searched_instead(shop):
     shop.notices.clear()
     (answer,) = search(shop, "fragiel rake qqqqzzzz")
-    assert answer.matched == "fragile rake"
+    assert answer.matched == "fragiel rake"
     assert [notice for notice in shop.notices if "kw_index" not in notice] == [
-        'no row holds "fragiel"; searched for "fragile" instead',
-        'no row holds "qqqqzzzz"; dropped it from the search',
+        'searched for "fragile" in place of "fragiel"; no row holds "qqqqzzzz"; dropped it from the search'
     ]
 
 
 def test_only_auto_forgives_and_only_long_words(shop):
     assert search(shop, "fragiel", semantics="any") == []
-    assert search(shop, "rakk") == []
+    assert search(shop, "rke") == []
+    assert values(search(shop, "rakk", k=1), "name") == [["Rake"]]
     assert search(shop, "fargiel") == []
     assert values(search(shop, "shiped"), "stage") == [["shipped"]]
 
@@ -158,7 +158,7 @@ def test_a_stop_word_counts_in_any_column_of_a_row(db, limits):
 def test_a_notice_names_the_words_that_do_not_connect(shop):
     shop.notices.clear()
     assert search(shop, "kitchen stone fragile")[0].matched == "stone fragile"
-    assert 'found no answer with every word; the first one drops "kitchen"' in shop.notices
+    assert 'the first answer drops "kitchen"' in shop.notices
 
 
 def test_a_stop_word_alone_never_justifies_a_leaf(db):

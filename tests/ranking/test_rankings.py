@@ -169,6 +169,5 @@ def test_a_partial_answer_keeps_the_rarer_word(db):
         """CREATE TABLE item (name text); INSERT INTO item VALUES ('common'), ('common'), ('common'), ('scarce')"""
     )
     assert first(db, "common scarce") == ["scarce"]
-    assert search(db, "common scarce")[0].score / search(db, "common scarce")[1].score == pytest.approx(
-        exp(1 - 1 / (1 + log(3)))
-    )
+    scarce, common = search(db, "common scarce", k=2)
+    assert scarce.score / common.score == pytest.approx(exp(1 - 1 / (1 + log(3))))

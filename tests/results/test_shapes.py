@@ -3,7 +3,7 @@
 import psycopg
 import pytest
 
-from fixtures.random_database import RandomDatabase, tags
+from fixtures.random_database import WORDS, RandomDatabase, tags
 from fixtures.searching import call, explain, search
 
 LIBRARY = """
@@ -147,12 +147,15 @@ def test_find_needs_a_table(library):
 @pytest.mark.parametrize("seed", range(6))
 def test_find_lists_every_row_of_the_table_in_an_answer_and_pages_agree(db, seed):
     data = RandomDatabase(db, 1000 + seed)
-    query, arguments = " ".join(data.query(1, 2)), """, semantics => 'all', max_size => 4, options => '{"cutoff": 0}'"""
+    in_t0 = sorted(
+        {word for tag, table in data.table_of.items() if table == "t0" for word in data.words_of(tag)} & set(WORDS)
+    )
+    query, arguments = data.random.choice(in_t0), """, semantics => 'all', max_size => 4, options => '{"cutoff": 0}'"""
     found = [row[0] for row in find(db, "t0", query, f"{arguments}, k => 1000")]
     answers = search(db, query, k=10_000, semantics="all", max_size=4, options={"cutoff": 0})
     assert len(set(found)) == len(found)
     own = [[tag for tag in tags(answer) if data.table_of[tag] == "t0"] for answer in answers if answer.size <= 2]
-    assert set(found) >= {rows[0] for rows in own if len(rows) == 1}
+    assert set(found) >= {rows[0] for rows in own if len(rows) == 1} != set()
     assert [row[0] for row in find(db, "t0", query, f"{arguments}, k => 2, skip => 1")] == found[1:3]
 
 

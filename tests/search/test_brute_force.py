@@ -1,6 +1,7 @@
 """The engine against a brute-force search, on seeded random databases."""
 
 from collections import Counter
+from math import log
 
 import pytest
 
@@ -35,7 +36,7 @@ def test_answers_are_those_of_brute_force(db, seed):
     data = random_database(db, seed)
     for _ in range(3):
         words, max_size = data.query(1, 4), data.random.randint(1, 6)
-        for semantics in ("all", "any", "auto"):
+        for semantics in ("all", "any"):
             expected = data.answers(words, semantics, max_size)
             answers = search(db, " ".join(words), semantics=semantics, max_size=max_size, **EVERYTHING)
             assert {tags(answer): set(answer.matched.split()) for answer in answers} == expected
@@ -43,6 +44,53 @@ def test_answers_are_those_of_brute_force(db, seed):
             assert [answer.rank for answer in answers] == list(range(1, len(answers) + 1))
             order = [(len(answer.matched.split()), answer.score) for answer in answers]
             assert order == sorted(order, reverse=True)
+
+
+def price_of_leaving_out(data, word, words, rare):
+    """As docs/ranking.md gives it, without the part that `any` charges too."""
+    fields = [
+        (data.table_of[tag], column, text.split())
+        for tag, texts in data.texts.items()
+        for column, text in texts.items()
+        if text
+    ]
+    rows = Counter((table, column, own) for table, column, held in fields for own in set(held))
+    whole = any(
+        word in held and sorted(held) == sorted(set(held) & set(words)) and rows[table, column, own] <= rare
+        for table, column, held in fields
+        for own in held
+    )
+    return 6.5 if whole else 5.0 if any(word in held for _, _, held in fields) else 3.0
+
+
+@pytest.mark.parametrize("seed", range(600, 630))
+def test_auto_lists_the_cheapest_answer_and_its_equals(db, seed):
+    """Brute force gives the trees, `any` what their rows and joins cost, and the manual the price of a missing word."""
+    data = random_database(db, seed, rows=(5, 9), words_in_a_text=(0, 1, 1, 1, 1, 2))
+    listed = 0
+    for _ in range(3):
+        words, max_size = data.query(2, 5), data.random.randint(2, 6)
+        trees = data.answers(words, "any", max_size)
+        prices = {word: price_of_leaving_out(data, word, words, LIMITS[seed % 3].get("RARE", 64)) for word in words}
+        costs = {}
+        for answer in search(db, " ".join(words), semantics="any", max_size=max_size, **EVERYTHING):
+            share, lacking = answer.score % 1, set(words) - trees[tags(answer)]
+            extra = 0.25 * max(0, answer.size - 5) + sum(map(prices.get, lacking))
+            costs[tags(answer)] = 1 - log(share / (1 - share)) + extra
+        assert costs.keys() == trees.keys()
+
+        answers = search(db, " ".join(words), max_size=max_size, **EVERYTHING)
+        found = {tags(answer): 1 - log(answer.score) for answer in answers}
+        assert found == pytest.approx({rows: costs[rows] for rows in found}, abs=1e-6)
+        assert list(found.values()) == sorted(found.values())
+        assert list(found.values())[:1] == pytest.approx(sorted(costs.values())[:1], abs=1e-6)
+        assert all(set(answer.matched.split()) == trees[tags(answer)] for answer in answers)
+        equals = {rows for rows in trees if len(trees[rows]) >= len(trees[tags(answers[0])])}
+        # An answer that is better without one of its branches need not be listed.
+        worth_it = {rows for rows in equals if all(costs[rows] < costs[part] for part in costs if part < rows)}
+        assert worth_it <= found.keys() <= equals
+        listed += len(found)
+    assert listed
 
 
 def test_large_answers_are_those_of_brute_force(cluster, template):
@@ -99,13 +147,16 @@ def test_exclusion_and_tables(db, seed):
         assert set(map(tags, answers)) == set(data.answers(words, "any", 4, tables=tables))
 
 
-@pytest.mark.parametrize("seed", range(400, 406))
-def test_size_is_raised_only_until_an_answer_holds_every_word(db, seed):
-    data = random_database(db, seed, rows=(3, 5))
-    for _ in range(4):
+def test_size_is_raised_only_until_an_answer_holds_every_word(db):
+    raised = 0
+    for seed in range(400, 424):
+        db.execute("DROP TABLE IF EXISTS t0, t1, t2, t3")
+        data = RandomDatabase(db, seed, rows=(3, 5), words_in_a_text=(0, 1, 1, 1))
         words = data.query(3, 5)
         expected = next(filter(None, (data.answers(words, "all", size) for size in range(5, 9))), {})
         assert set(map(tags, search(db, " ".join(words), semantics="all", **EVERYTHING))) == set(expected)
+        raised += any(len(rows) > 5 for rows in expected)
+    assert raised
 
 
 @pytest.mark.parametrize("seed", range(500, 506))

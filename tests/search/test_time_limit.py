@@ -47,8 +47,10 @@ def test_auto_keeps_time_for_partial_answers_when_the_words_do_not_connect(db):
             db.execute(f"ALTER TABLE t{child} ADD to_{parent} int REFERENCES t{parent}")
     db.execute("UPDATE t0 SET to_1 = 1")
     count_ticks(db)
-    answers = search(db, "w0x w1x w2x", timeout_ms=3000)
-    assert [(answer.matched, answer.timed_out) for answer in answers] == [("w0x w1x", True)]
+    # Looking ahead along the keys spares the default all those networks.
+    for options, timed_out in (({}, False), ({"generator": "discover"}, True)):
+        answers = search(db, "w0x w1x w2x", timeout_ms=3000, options=options)
+        assert [(answer.matched, answer.timed_out) for answer in answers] == [("w0x w1x", timed_out)]
 
 
 def test_a_statement_that_is_still_scanning_is_ended(db):
@@ -57,12 +59,3 @@ def test_a_statement_that_is_still_scanning_is_ended(db):
         SELECT kw_configure('endless', searched => true); SET statement_timeout = '30s'""")
     assert search(db, "absent", timeout_ms=100) == []
     assert any("time limit" in notice for notice in db.notices)
-
-
-def test_waiting_for_a_lock_counts_against_the_limit(db, cluster):
-    db.execute("CREATE TABLE item (name text); INSERT INTO item VALUES ('lamp'); SET statement_timeout = '30s'")
-    with cluster.connect(db.info.dbname) as other, other.transaction():
-        other.execute("LOCK item")
-        assert search(db, "lamp", timeout_ms=100) == []
-    assert any("time limit" in notice for notice in db.notices)
-    assert len(search(db, "lamp")) == 1

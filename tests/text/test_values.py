@@ -21,8 +21,6 @@ CASES = [
     for path in sorted((ROOT / "tests" / "cases" / "values").glob("*.toml"))
     for case in tomllib.loads(path.read_text(encoding="utf-8"))["case"]
 ]
-PENDING = ("Dates", "Compar", "Unfinished", "Words written", "A deleted", "Other spell", "A stray")
-PENDING += ("Separators", "Telephone", "Leading")
 
 
 @pytest.fixture(scope="module", params=["LOCALE 'C.UTF-8'", "LOCALE 'C'"])
@@ -38,9 +36,7 @@ def first_answer(db, query):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["kind"])
-def test_case(localized, case, request):
-    if case["kind"].startswith(PENDING):
-        request.applymarker(pytest.mark.xfail(reason="needs priced readings"))
+def test_case(localized, case):
     expected = {query: sorted(rows.split()) for query, rows in case.get("first", {}).items()}
     with localized.transaction(force_rollback=True):
         localized.execute(case["sql"])

@@ -118,14 +118,13 @@ def _unexplored(outcome: Outcome) -> tuple[Prepared, list[Template], bool]:
 
 
 def _form_row(prepared: Prepared, template: Template) -> Json:
-    rank, network = template
-    form, score = join_form(prepared, network), prepared.ranking.score(rank, network.termset)
+    form, score = join_form(prepared, template), prepared.ranking.score(template.rank, template.termset)
     return {
         "score": score if isfinite(score) else None,
         "summary": form["title"],
-        "network": network.show(prepared.query.show),
-        "size": network.shape.size,
-        "matched": prepared.query.show(network.termset),
+        "network": template.network.show(prepared.query.show, template.names),
+        "size": template.network.shape.size,
+        "matched": prepared.query.show(template.termset),
         "form": form,
     }
 

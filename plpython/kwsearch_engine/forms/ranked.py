@@ -8,6 +8,7 @@ from ..executors.agenda import Agenda
 from ..executors.job import Job
 from ..networks.generator import Pruning
 from ..networks.shape import CandidateNetwork
+from ..ranking.base import Scorer
 from ..search.execution import Outcome, Planner
 from ..search.preparation import Prepared
 from ..tuplesets.tupleset import INFINITY
@@ -15,8 +16,17 @@ from ..tuplesets.tupleset import INFINITY
 # Waiting for the generator to prove that no better network is coming must not use up the time.
 _PATIENCE = 200
 
-# A template is shown by its best network, with the bound on that network's rank.
-Template = tuple[float, CandidateNetwork]
+
+class Template:
+    """A join, shown by its best network."""
+
+    def __init__(self, rank: float, network: CandidateNetwork, scorer: Scorer) -> None:
+        self.rank = rank  # a bound
+        self.network = network
+        self.flaws = scorer.flaws
+        self.names = scorer.names()
+        self.termsets = network.with_names(self.names)
+        self.termset = network.termset | sum(name.term.bit for _, name in self.names)
 
 
 def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
@@ -45,7 +55,7 @@ def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
 
     for rank, network in agenda.best_first(add):
         template = network.shape.canonical()
-        if template in seen:
+        if template in seen or not job.top.admits(rank, network.shape.size, job.scorer(network).flaws):
             continue
         for tuple_set in network.tuple_sets if check_rows else ():
             tuple_set.read(1)
@@ -53,7 +63,7 @@ def open_templates(job: Job, check_rows: bool) -> Iterator[Template]:
             add(network)
         else:
             seen.add(template)
-            yield rank, network
+            yield Template(rank, network, job.scorer(network))
 
 
 def unexplored_templates(outcome: Outcome) -> Iterator[Template]:
@@ -69,12 +79,18 @@ def unexplored_templates(outcome: Outcome) -> Iterator[Template]:
 def best_templates(prepared: Prepared, check_rows: bool) -> Iterator[Template]:
     """For a search that ran no join: from the first of its jobs that has a network."""
     planner = Planner(prepared)
+    if prepared.query.priced:
+        job = next(planner.jobs())
+        for place, template in enumerate(open_templates(job, check_rows)):
+            if not place:
+                job.top.keep_to(template.network.shape.size, template.flaws)
+            yield template
+        return
     stages = [(0, sizes) for sizes in planner.size_stages()]
     stages += [(missing, stages[0][1]) for missing in range(1, prepared.terms.bit_count())]
-    for missing, sizes in stages[:1] if prepared.query.priced else stages:
-        lacking = range(planner.most_missing + 1) if prepared.query.priced else range(missing, missing + 1)
+    for missing, sizes in stages:
         found = False
-        for template in open_templates(planner.job(lacking, sizes, planner.top(1)), check_rows):
+        for template in open_templates(planner.job(range(missing, missing + 1), sizes, planner.top(1)), check_rows):
             found = True
             yield template
         if found:

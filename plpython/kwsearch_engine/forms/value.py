@@ -9,11 +9,12 @@ from ..base.errors import BadArgument
 from ..base.types import Any, Json
 from ..catalog.context import Context
 from ..catalog.model import Step, Table
-from ..networks.shape import CandidateNetwork, Shape, describe_step
+from ..networks.shape import Shape, describe_step
 from ..query.terms import MOST_WORDS
 from ..search.preparation import Prepared
 from ..search.request import LARGEST_SIZE
 from .fields import list_fields
+from .ranked import Template
 
 _FORMAT = 1
 _TYPES: dict[str, type | tuple[type, ...]] = {
@@ -27,8 +28,8 @@ _TYPES: dict[str, type | tuple[type, ...]] = {
 }
 
 
-def join_form(prepared: Prepared, network: CandidateNetwork) -> Json:
-    shape = network.shape
+def join_form(prepared: Prepared, template: Template) -> Json:
+    shape = template.network.shape
     aliases = shape.names()
     join: list[Json] = [{"name": name, "table": table.sql} for name, table in zip(aliases, shape.tables)]
     for node, (earlier, step) in enumerate(shape.edges, 1):
@@ -41,11 +42,11 @@ def join_form(prepared: Prepared, network: CandidateNetwork) -> Json:
         for name, field in list_fields(shape).items()
     ]
     # Under auto, a form that was offered for all the words must not fall back on fewer.
-    lacking = (prepared.terms & ~network.termset).bit_count()
+    lacking = (prepared.terms & ~template.termset).bit_count()
     may_lack = MOST_WORDS if prepared.request.semantics == "any" else lacking
     return _form(
         prepared,
-        title=_title(prepared, network),
+        title=_title(prepared, template),
         options=options,
         join=join,
         fields=fields,
@@ -144,13 +145,10 @@ def _checksum(form: Json) -> str:
     return f"{crc32(json.dumps(members, sort_keys=True).encode()):08x}"
 
 
-def _title(prepared: Prepared, network: CandidateNetwork) -> str:
-    shape = network.shape
-    held = [
-        f'{shape.tables[node].display} with "{prepared.query.show(tuple_set.termset)}"'
-        for node, tuple_set in zip(shape.slots, network.tuple_sets)
-    ]
-    through = dict.fromkeys(shape.tables[node].display for node in shape.walk() if node not in shape.slots)
+def _title(prepared: Prepared, template: Template) -> str:
+    shape, termsets = template.network.shape, template.termsets
+    held = [f'{shape.tables[node].display} with "{prepared.query.show(own)}"' for node, own in termsets.items()]
+    through = dict.fromkeys(shape.tables[node].display for node in shape.walk() if node not in termsets)
     title = _and(held) + (f", joined through {_and(list(through))}" if through else "")
     # Past one such link, only the network can say which goes where.
     links = [step.link for _, step in shape.edges if step.link.ambiguous]

@@ -150,10 +150,15 @@ class CandidateNetwork:
         self.key = (shape.key, [tuple_set.termset for tuple_set in tuple_sets])
         self.probes = 0
 
-    def show(self, words: Callable[[int], str], names: Iterable[tuple[int, NameMatch]] = ()) -> str:
+    def with_names(self, names: Iterable[tuple[int, NameMatch]]) -> dict[int, int]:
+        """The terms at each node, those that it holds as names included."""
         termsets = dict(self.termsets)
         for node, name in names:
             termsets[node] = termsets.get(node, 0) | name.term.bit
+        return termsets
+
+    def show(self, words: Callable[[int], str], names: Iterable[tuple[int, NameMatch]] = ()) -> str:
+        termsets = self.with_names(names)
         return self.shape.show(lambda node: f"{{{words(termsets[node])}}}" if node in termsets else "")
 
 

@@ -75,6 +75,7 @@ class TopK:
         self._ranking = ranking
         self._cutoff = cutoff
         self._best: Answer | None = None
+        self._like: tuple[int, Flaws] | None = None  # the size and the flaws of the best
         self._settled = not (cutoff or usual_size)
         self._keys: list[Key] = []
         self._answers: dict[object, tuple[Key, Answer]] = {}
@@ -128,10 +129,15 @@ class TopK:
     def cut_against(self, best: Answer, terms_held: int) -> None:
         """Let this best answer decide which are listed, among answers that hold this many terms."""
         self._settled, self._best = True, best
+        self.keep_to(best.size, best.flaws)
         if self._cutoff:
             self.cut_from = self._ranking.rank_scoring(self._cutoff * best.score, terms_held) + _ROUNDING
         self.cut += sum(self._is_cut(self._answer(key)) for key in self._keys)
         self._keep([key for key in self._keys if self._survives(self._answer(key))])
+
+    def keep_to(self, size: int, flaws: Flaws) -> None:
+        """Admit only what a best answer of this size and these flaws would let be listed."""
+        self._like = size, flaws
 
     def ranked(self) -> Iterator[Ranked]:
         """The top k, each with what it counts as."""
@@ -147,12 +153,12 @@ class TopK:
 
     def _limit(self, size: int, flaws: Flaws) -> float:
         """The worst rank at which the best answer lets one like this be listed."""
-        best = self._best
-        if best is None:
+        if self._like is None:
             return INFINITY
-        if flaws[0] > best.flaws[0] or flaws[1] > best.flaws[1] or size > max(best.size, self.usual_size or size):
+        best_size, (missing, by_chance) = self._like
+        if flaws[0] > missing or flaws[1] > by_chance or size > max(best_size, self.usual_size or size):
             return -INFINITY
-        return self.cut_from if size > best.size else INFINITY
+        return self.cut_from if size > best_size else INFINITY
 
     def _survives(self, answer: Answer) -> bool:
         return self._limit(answer.size, answer.flaws) > -INFINITY and not self._is_cut(answer)

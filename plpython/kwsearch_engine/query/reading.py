@@ -115,12 +115,13 @@ def _stress(terms: list[Term], typed: str) -> dict[Term, str]:
 
 
 def _give_stop_words_a_chance(terms: list[Term], matches: list[NameMatch], stress: dict[Term, str]) -> None:
-    """If all else is names, the value must be among them, as in `albums by the who`."""
+    """If all else is names, the value must be among them, as in `albums by the who`. Keywords seldom end in grammar."""
     named = {match.term for match in matches if match.how in ("table", "column")}
     if all(term.stop or term.excluded or term in named for term in terms):
+        is_keywords = "filler" not in stress.values() and len(terms) == 2
         for term in terms:
             if term.stop:
-                stress[term], term.stop = "filler", False
+                stress[term], term.stop = "unmarked" if is_keywords and term is terms[-1] else "filler", False
 
 
 def _places(terms: list[Term]) -> Places:

@@ -44,8 +44,8 @@ class Scorer:
         """The rank, explained in a few lines."""
         raise NotImplementedError
 
-    def names(self, words: Sequence[RowWords]) -> list[tuple[int, NameMatch]]:
-        """In a priced query, the names that these rows are taken to hold, each with its node."""
+    def names(self, words: Sequence[RowWords] = ()) -> list[tuple[int, NameMatch]]:
+        """In a priced query, the names that these rows, or else the best rows, are taken to hold, with their nodes."""
         return []
 
     def doubt(self, termset: int) -> float:

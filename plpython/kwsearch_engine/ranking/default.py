@@ -137,7 +137,7 @@ class _DefaultScorer(Scorer):
             return False
         return not strictly or self._pays({node: self._cost(node, words[node]) for node in self._worded})
 
-    def names(self, words: Sequence[RowWords]) -> list[tuple[int, NameMatch]]:
+    def names(self, words: Sequence[RowWords] = ()) -> list[tuple[int, NameMatch]]:
         return [(node, name) for _, node, name in self._taken(words)]
 
     def rank(self, rows: Sequence[Row], words: Sequence[RowWords], termset: int) -> float:
@@ -179,7 +179,7 @@ class _DefaultScorer(Scorer):
         for options in self._options.values():
             for option in options:
                 _, node, name = option
-                if not query.test_bit(name.table, name.test) & ~words[node].passed:
+                if not (words and query.test_bit(name.table, name.test) & ~words[node].passed):
                     yield option
                     break
 
