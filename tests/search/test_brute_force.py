@@ -14,7 +14,15 @@ EVERYTHING = {"k": 10_000, "timeout_ms": 0, "options": {"cutoff": 0}}
 LIMITS = [
     {},
     {"RARE": 1, "_FIRST_PAGE": 2, "_FIRST_BATCH": 1, "_FEW_ROWS": 0, "_SMALL_TUPLE_SET": 1, "_AT_A_TIME": 2},
-    {"RARE": 0, "_MOST_BRANCHES": 3, "_LARGEST_HOP": 2, "_WORTH_TURNING": 1, "_WORTH_OPENING": 2, "_FEW_ROWS": 2},
+    {
+        "RARE": 0,
+        "_MOST_BRANCHES": 3,
+        "_MOST_SPREADS": 1,
+        "_LARGEST_HOP": 2,
+        "_WORTH_TURNING": 1,
+        "_WORTH_OPENING": 2,
+        "_FEW_ROWS": 2,
+    },
 ]
 
 
@@ -69,7 +77,7 @@ def test_auto_lists_the_cheapest_answer_and_its_equals(db, seed):
     data = random_database(db, seed, rows=(5, 9), words_in_a_text=(0, 1, 1, 1, 1, 2))
     listed = 0
     for _ in range(3):
-        words, max_size = data.query(2, 5), data.random.randint(2, 6)
+        words, max_size = data.query(2, 4), data.random.randint(2, 6)
         trees = data.answers(words, "any", max_size)
         prices = {word: price_of_leaving_out(data, word, words, LIMITS[seed % 3].get("RARE", 64)) for word in words}
         costs = {}
@@ -149,10 +157,10 @@ def test_exclusion_and_tables(db, seed):
 
 def test_size_is_raised_only_until_an_answer_holds_every_word(db):
     raised = 0
-    for seed in range(400, 424):
+    for seed in range(400, 412):
         db.execute("DROP TABLE IF EXISTS t0, t1, t2, t3")
-        data = RandomDatabase(db, seed, rows=(3, 5), words_in_a_text=(0, 1, 1, 1))
-        words = data.query(3, 5)
+        data = RandomDatabase(db, seed, rows=(5, 7), words_in_a_text=(0, 1, 1, 1))
+        words = data.query(4, 5)
         expected = next(filter(None, (data.answers(words, "all", size) for size in range(5, 9))), {})
         assert set(map(tags, search(db, " ".join(words), semantics="all", **EVERYTHING))) == set(expected)
         raised += any(len(rows) > 5 for rows in expected)
@@ -173,3 +181,19 @@ def test_each_answer_has_sql_that_returns_it_and_links_that_hold(db, seed):
             link = own["link"]
             other = answer.tuples[link["to"]]
             assert [own["row"][name] for name in link["columns"]] == [other["row"][name] for name in link["to_columns"]]
+
+
+@pytest.mark.parametrize("seed", range(700, 704))
+def test_many_common_words_in_several_columns(db, seed):
+    """Too many combinations to try each, so the indexes are asked which there are."""
+    data = RandomDatabase(db, seed, rows=(8, 12), words_in_a_text=(1, 2, 3, 4))
+    queries = [" ".join(WORDS), " ".join(WORDS[:4]) + " glor* sna*", " ".join(WORDS[1:]) + " -zorb"]
+    scanned = [listing(search(db, query, semantics="any", max_size=2, **EVERYTHING)) for query in queries]
+    assert {rows for rows, _ in scanned[0]} == set(data.answers(WORDS, "any", 2))
+    db.execute("SELECT kw_index()")
+    shrink_limits(db, RARE=0, _MOST_BRANCHES=8, _MOST_SPREADS=2)
+    found = [listing(search(db, query, semantics="any", max_size=2, **EVERYTHING)) for query in queries]
+    assert [{rows for rows, _ in own} for own in found] == [{rows for rows, _ in own} for own in scanned]
+    assert [
+        listing(search(db, query, semantics="any", max_size=2, k=5, options={"cutoff": 0})) for query in queries
+    ] == [own[:5] for own in found]

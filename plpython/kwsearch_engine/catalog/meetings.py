@@ -14,6 +14,10 @@ from .roles import is_stamp, role_of
 _WIDE_SIBLINGS = 20
 _WIDE_SHARE = 0.04
 _WIDE_SIBLINGS_OF_A_LOOKUP = 8
+_CROWD = 300  # so many siblings make it wide in a table of any size
+# Most rows of a large table have the same parent.
+_USUAL_SHARE = 0.5
+_USUAL_SIBLINGS = 100
 _MOST_REMEMBERED = 16
 # The chance that two rows have the same value, from the most common values and an even spread of the rest.
 _SHARES = """
@@ -35,6 +39,7 @@ class Meetings:
         self.lookups: set[Table] = set()
         self.wide: set[Link] = set()  # a meeting says nothing if all its links are among these
         self.mute: set[Link] = set()  # or if one is among these
+        self.siblings: dict[Link, float] = {}  # the rows that share their parent with an average row
         empty, shares = context.empty, context.catalog.memo.once(_planner_shares, context.server, context.catalog)
         links = [link for link in context.catalog.links if link.child not in empty and link.parent not in empty]
         for parent in {link.parent for link in links}:
@@ -42,10 +47,13 @@ class Meetings:
                 self.lookups.add(parent)
         for link in links:
             share = shares.get(link) or 1 / context.rows(link.parent)
-            siblings = share * context.rows(link.child)
-            if is_stamp(link) or (link.parent in self.lookups and siblings >= _WIDE_SIBLINGS_OF_A_LOOKUP):
+            siblings = self.siblings[link] = share * context.rows(link.child)
+            is_usual = share >= _USUAL_SHARE and siblings >= _USUAL_SIBLINGS and link.parent.chosen_role != "entity"
+            if is_stamp(link) or is_usual or (link.parent in self.lookups and siblings >= _WIDE_SIBLINGS_OF_A_LOOKUP):
                 self.mute.add(link)
-            elif share >= _WIDE_SHARE and siblings >= _WIDE_SIBLINGS and link.parent.chosen_role != "entity":
+            elif (
+                siblings >= (_WIDE_SIBLINGS if share >= _WIDE_SHARE else _CROWD) and link.parent.chosen_role != "entity"
+            ):
                 self.wide.add(link)
         self._bars: dict[frozenset[Table], tuple[frozenset[Link], frozenset[Link]]] = {}
         self._hubs = frozenset(link.parent for link in self.mute | self.wide)

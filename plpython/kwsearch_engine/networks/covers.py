@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import ceil
 
-from ..tuplesets.tupleset import INFINITY, TupleSet, in_query_order
+from ..catalog.model import Table
+from ..tuplesets.tupleset import INFINITY, TupleSet, in_query_order, termset_of
 from .generator import Goal, TupleSetGraph
 
 _AT_A_TIME = 24
@@ -73,6 +74,8 @@ class Covers:
             if bit & goal.terms
         }
         self._cheapest = {bit: own[0][1].bound() if own else INFINITY for bit, own in self._holders.items()}
+        self._alone = {held for held in self._usable if goal.telling and graph.bounds.stands_alone(held)}
+        self._shut_out: dict[frozenset[Table], int] = {}
         self._costs = [held.bound() for held in self._usable]
         self._terms = sorted(self._holders, key=lambda bit: len(self._holders[bit]))
 
@@ -82,12 +85,12 @@ class Covers:
             unheld = sum(bit for bit, own in self._holders.items() if not own)
             yield from self._judge(Cover((), 0, 0, unheld, ()))
         else:
-            yield from self._alone(self._usable)
+            yield from self._singly(self._usable)
         if goal.named and not goal.essential:
             nothing = Cover((), 0, 0, goal.terms, ())
             yield OpenCover(self._bound_with(nothing, 0.0, 1, goal.terms), 1, nothing, 0)
 
-    def _alone(self, tuple_sets: list[TupleSet]) -> Choices:
+    def _singly(self, tuple_sets: list[TupleSet]) -> Choices:
         """There is nothing to search for where a match is one tuple-set, however many words must be given up."""
         for held in tuple_sets:
             self._check()
@@ -101,26 +104,39 @@ class Covers:
         """Branch on the open term with the fewest tuple-sets: take one of those, or give the term up."""
         cover, start = node.cover, node.start
         if cover.given_up == self._goal.terms:
-            yield from self._alone(self._unworded())
+            yield from self._singly(self._unworded())
             return
         bit = next(bit for bit in self._terms if not bit & (cover.termset | cover.given_up))
-        holders = self._holders[bit]
+        holders, taken = self._holders[bit], self._taken(cover.chosen)
+        if taken:
+            holders = [(place, held) for place, held in holders if not (held.table in taken and held in self._alone)]
         for place, held in holders[start : start + _AT_A_TIME]:
             termset = held.termset
-            if termset & cover.given_up or any(termset & term and place < taken for term, taken in cover.barred):
+            if termset & cover.given_up or any(termset & term and place < choice for term, choice in cover.barred):
                 continue
             once = (cover.once & ~termset) | (termset & ~cover.termset)
             if all(other.termset & once for other in cover.chosen):
-                barred = (*cover.barred, (bit, place))
-                yield from self._judge(
-                    Cover((*cover.chosen, held), cover.termset | termset, once, cover.given_up, barred)
-                )
+                chosen, termset = (*cover.chosen, held), cover.termset | termset
+                given_up = cover.given_up | (self._out_of_reach(chosen) & ~termset if held in self._alone else 0)
+                yield from self._judge(Cover(chosen, termset, once, given_up, (*cover.barred, (bit, place))))
         if start + _AT_A_TIME < len(holders):
             weight = self._costs[holders[start + _AT_A_TIME][0]]
             bound = self._bound_with(cover, weight, 1, cover.given_up)
             yield OpenCover(bound, len(cover.chosen) + 1, cover, start + _AT_A_TIME)
         if start == 0:
             yield from self._judge(Cover(cover.chosen, cover.termset, cover.once, cover.given_up | bit, cover.barred))
+
+    def _taken(self, chosen: tuple[TupleSet, ...]) -> frozenset[Table]:
+        """The tables of those that stand alone."""
+        return frozenset(held.table for held in chosen if held in self._alone)
+
+    def _out_of_reach(self, chosen: tuple[TupleSet, ...]) -> int:
+        """The terms of no tuple-set that may join these."""
+        taken = self._taken(chosen)
+        if taken not in self._shut_out:
+            others = (held for held in self._usable if not (held.table in taken and held in self._alone))
+            self._shut_out[taken] = self._goal.terms & ~termset_of(others)
+        return self._shut_out[taken]
 
     def _judge(self, cover: Cover) -> Choices:
         """The cover as a match if it is finished, under a bound if it is not, and nothing if it is a dead end."""

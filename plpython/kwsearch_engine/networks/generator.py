@@ -12,9 +12,14 @@ from .paths import SchemaGraph
 from .routes import Scout
 from .shape import CandidateNetwork, Shape
 
-# What can keep an answer off the list: how many words it leaves out, and whether its rows meet at a lookup row.
-Flaws = tuple[int, bool]
-FLAWLESS: Flaws = (0, False)
+# What can keep an answer off the list: how many values and how many names it leaves out, and how loosely its rows
+# meet. That is 1 at a parent of many, and 2 at a lookup row.
+Flaws = tuple[int, int, int]
+FLAWLESS: Flaws = (0, 0, 0)
+
+
+def flaws_of(lacking: int, named: int, meeting: int) -> Flaws:
+    return (lacking & ~named).bit_count(), (lacking & named).bit_count(), meeting
 
 
 class Goal:
@@ -61,6 +66,9 @@ class Bounds(Protocol):
 
         Its tuple-sets lack these terms.
         """
+
+    def stands_alone(self, tuple_set: TupleSet) -> bool:
+        """Whether a telling answer that has a row of it may have none of another such tuple-set of its table."""
 
     def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
         """The tables whose names could pay for one more leaf, each with the longest path that they could pay for."""

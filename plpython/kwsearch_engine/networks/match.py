@@ -44,13 +44,13 @@ class MatchNetworks:
         self._check()
         self._pruning = pruning
         bound, size, _, missing, work, arguments = heappop(self._queue)
-        return work(self, bound, *arguments) if pruning.admits(bound, size, (missing, False)) else []
+        return work(self, bound, *arguments) if pruning.admits(bound, size, (missing, 0, 0)) else []
 
     def _push(
         self, bound: float, size: int, lacking: int, work: Callable[..., list[CandidateNetwork]], *arguments: object
     ) -> None:
         missing = self._covers.missing(lacking) - self._goal.missing.start
-        if bound < INFINITY and size < self._goal.sizes.stop and self._pruning.admits(bound, size, (missing, False)):
+        if bound < INFINITY and size < self._goal.sizes.stop and self._pruning.admits(bound, size, (missing, 0, 0)):
             # Among equals the newest goes first, which finishes one network before starting many.
             self._pushed -= 1
             heappush(self._queue, (bound, size, self._pushed, missing, work, arguments))

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..base.types import Protocol, Row
 from ..catalog.context import Context
-from ..networks.generator import FLAWLESS, Goal
+from ..networks.generator import FLAWLESS, Goal, flaws_of
 from ..networks.shape import CandidateNetwork
 from ..ranking.base import Ranking, Scorer
 from ..tuplesets.matching import MatchingRows
@@ -138,12 +138,12 @@ class Prober:
             ):
                 names = scorer.names(words)
                 termset = held | sum([name.term.bit for _, name in names])
-                flaws = ((goal.terms & ~termset).bit_count(), scorer.flaws[1]) if query.priced else FLAWLESS
+                flaws = flaws_of(goal.terms & ~termset, query.named, scorer.flaws[2]) if query.priced else FLAWLESS
                 rank = scorer.rank(tree, words, held)
                 if (
                     goal.accepts(termset)
                     and top.admits(rank, shape.size, flaws, network.key, tree)
-                    and (not query.priced or scorer.is_worth_it(words, goal.telling))
+                    and (not query.priced or scorer.is_worth_it(tree, words, goal.telling))
                 ):
                     score = self.ranking.score(rank, termset)
                     top.offer(Answer(network, scorer, tree, names, termset, flaws, rank, score))

@@ -155,8 +155,13 @@ class TopK:
         """The worst rank at which the best answer lets one like this be listed."""
         if self._like is None:
             return INFINITY
-        best_size, (missing, by_chance) = self._like
-        if flaws[0] > missing or flaws[1] > by_chance or size > max(best_size, self.usual_size or size):
+        best_size, most = self._like
+        if (
+            flaws[0] > most[0]
+            or flaws[1] > most[1]
+            or flaws[2] > most[2]
+            or size > max(best_size, self.usual_size or size)
+        ):
             return -INFINITY
         return self.cut_from if size > best_size else INFINITY
 

@@ -83,15 +83,22 @@ def _ranges(
     before = [term for term in reversed(terms[:start]) if not term.stop]
     after = [term for term in terms[end:] if not term.stop]
     for term in (*before[:1], *after[:1], *before[1:3]):
-        named = [name for name in names if name.term is term and name.column and not name.column.in_foreign_key]
-        cheapest = {name.column: name.price for name in named if name.column}
+        own = [name for name in names if name.term is term]
+        # Beside a table of that name, a column such as product_count or fk_product is not what is meant.
+        most = 0.2 if any(name.how == "table" for name in own) else float("inf")
+        cheapest = {n.column: n.price for n in own if n.column and not n.column.in_foreign_key and n.price < most}
         if ranges := of(list(cheapest)):
             least = min(cheapest[column] for column in ranges)
             return {column: limits for column, limits in ranges.items() if cheapest[column] <= least + 0.2}
-    for term in (*before, *after):
-        if ranges := of(_measures([name.table for name in names if name.term is term and name.how == "table"], text)):
-            return ranges
-    return of(_measures(tables, text))
+    hints = {
+        own for term in terms[start:end] for language in LANGUAGES for own in language.in_names.get(term.shown, ())
+    }
+    named = ([name.table for name in names if name.term is term and name.how == "table"] for term in (*before, *after))
+    for some in (*named, tables):
+        if ranges := of(_measures(some, text)):
+            hinted = [column for column in ranges if any(map(column.name.lower().__contains__, hints))]
+            return {column: ranges[column] for column in hinted or ranges}
+    return {}
 
 
 def _measures(tables: list[Table], text: str) -> list[Column]:

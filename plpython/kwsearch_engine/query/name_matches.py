@@ -24,6 +24,7 @@ _PRICES = {
 }
 _ONLY_JOINS = 0.7  # a table that is there to join others, unless it is named word for word
 _NOT_THE_LAST_WORD = 0.1  # a gift batch is a batch, and no gift
+_UNTYPED_WORD = 0.3  # for each word of a column's name that was not typed, past the first
 _READABLE_KEY = 0.2  # a foreign key of text shows its value without a join
 _NEAR = 4
 _KEY_ENDINGS = ("id", "key", "fk")
@@ -124,6 +125,7 @@ def _ways(
             yield wording, named, "table", 0.0
         elif letters & needed & ~own_name:
             extra = _NOT_THE_LAST_WORD * (needed.bit_length() != letters.bit_length())
+            extra += _UNTYPED_WORD * max(0, spelling.words_in(missing) - 1) if column else 0.0
             extra += _ONLY_JOINS * (not column and only_joins(named.table))
             yield wording, named, "part of a column" if column else "part of a table", extra
 
@@ -150,16 +152,16 @@ def _given(
 
 
 def _matches(term: Term, wording: Wording, named: Named, kind: str, price: float) -> Iterator[NameMatch]:
-    table, column = named.table, named.column
+    table, column, shown = named.table, named.column, term.shown if len(wording.terms) > 1 else wording.shown
     if kind == "link":
         for link in (step.link for step in table.steps if step.to_parent and column in step.link.child_columns):
             # The name of the parent asks for the parent, by whichever link.
             if not any(form in "".join(name_parts(link.parent.name)) for form in singulars(wording.word)):
-                yield NameMatch(term, wording.shown, table, column, kind, price, wording.how, link)
+                yield NameMatch(term, shown, table, column, kind, price, wording.how, link)
     elif kind == "foreign key" and column and not column.scale:
-        yield NameMatch(term, wording.shown, table, column, kind, price - _PRICES[kind][0] + _READABLE_KEY, wording.how)
+        yield NameMatch(term, shown, table, column, kind, price - _PRICES[kind][0] + _READABLE_KEY, wording.how)
     else:
-        yield NameMatch(term, wording.shown, table, column, kind.partition(",")[0], price, wording.how)
+        yield NameMatch(term, shown, table, column, kind.partition(",")[0], price, wording.how)
 
 
 def _own_name(spelling: Spelling, named: Named) -> int:

@@ -34,6 +34,8 @@ _SHORT_WORDS = (
     "by",
     "to",
 )
+# Names whose second word says nothing more.
+_SAID_BY_THE_FIRST = (("mail", "address"), ("phone", "number"))
 # A name that is one letter and one of these, such as fname, is that word.
 _LETTERED = ("name", "id", "date", "code", "type", "number")
 
@@ -63,6 +65,10 @@ class Spelling:
     def edges(self) -> list[int]:
         return [0, *accumulate(map(len, self.parts))]
 
+    def words_in(self, letters: int) -> int:
+        """How many of its words have any of these letters."""
+        return sum(bool(letters & _span(start, end)) for start, end in zip(self.edges, self.edges[1:]))
+
     def needed(self, named: Named) -> int:
         """A bit for each letter that must be typed in order to give the whole name."""
         if named.column:
@@ -76,6 +82,9 @@ class Spelling:
             marks_type = (place == 0 and len(part) <= 2) or (place == last and len(part) == 1) or part.isdigit()
             if marks_type or (not named.column and part in _TABLE_MARKS):
                 needed &= ~_span(self.edges[place], self.edges[place + 1])
+        for first, second in _SAID_BY_THE_FIRST:
+            if (at := self.letters.find(first + second)) >= 0:
+                needed &= ~_span(at + len(first), len(self.letters))
         if not named.column:
             for mark in filter(self.letters.endswith, _TABLE_MARKS[4:6]):
                 needed &= ~_span(len(self.letters) - len(mark), len(self.letters))

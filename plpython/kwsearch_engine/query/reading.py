@@ -58,7 +58,7 @@ def read_over(
     terms, places = list(dict.fromkeys(in_order)), _places(in_order)
 
     others = list(_synonyms(in_order, catalog))
-    wordings = typed_wordings(terms) + [_wording(other) for other in others]
+    wordings = typed_wordings(terms) + _run_together(in_order) + [_wording(other) for other in others]
     others += [value for value in values if places.keys() >= set(value.stands_for)]
     if priced:
         wordings += _alike(wordings, names)
@@ -107,7 +107,7 @@ def _stress(terms: list[Term], typed: str) -> dict[Term, str]:
             stress[term], term.stop = "filler", True
         elif any(word in language.vague for language in LANGUAGES):
             stress[term] = "vague"
-        elif sentence.marked and not any(map(str.isdigit, word)):
+        elif term is sentence.kind or (sentence.marked and not any(map(str.isdigit, word))):
             stress[term] = "unmarked"
         elif len(word) == 1 and sum(other.stop for other in terms) == 1 and not sentence.is_sentence:
             term.stop = False
@@ -164,12 +164,22 @@ def _wording(other: Term) -> Wording:
     return Wording(other.stands_for, word, " ".join(term.shown for term in other.stands_for))
 
 
+def _run_together(terms: list[Term]) -> list[Wording]:
+    """Inside a name, a short word such as the ip of ipaddress can be told from chance only with its neighbour."""
+    wordings = []
+    for pair in zip(terms, terms[1:]):
+        words = [term.plain_word or "" for term in pair if not (term.stop or term.excluded)]
+        if len(words) == 2 and all(map(str.isalpha, words)) and 1 < min(map(len, words)) < 5:
+            wordings.append(Wording(pair, "".join(words), " ".join(term.shown for term in pair)))
+    return wordings
+
+
 def _alike(wordings: list[Wording], names: Names) -> list[Wording]:
     return [
         Wording(wording.terms, word, wording.shown, "like", _LIKE_A_NAME)
         for wording in wordings
-        if not wording.is_minor
-        for word in names.like(wording.word)
+        if not wording.is_minor and len(wording.terms) == 1
+        for word in [*names.like(wording.word), *(w for own in LANGUAGES for w in own.in_names.get(wording.word, ()))]
         if word != wording.word
     ]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from ..catalog.naming import singulars
 from .english import LANGUAGES
 from .terms import Term
 
@@ -27,6 +28,9 @@ class Sentence:
         }
         self.marked = set(self._marked(typed))
         self.filler -= self.marked
+        # The songs of `songs by queen`, which the data may well call something else.
+        asks = len(terms) > 2 and any(self.words[1] in language.prepositions for language in LANGUAGES)
+        self.kind = terms[0] if asks and len(singulars(self.words[0])) > 1 and terms[0].typed.islower() else None
 
     def runs(self, phrases: Collection[str]) -> Iterator[tuple[int, int]]:
         """Where each of these phrases starts and ends."""

@@ -61,12 +61,12 @@ class Term:
 
     @property
     def shown(self) -> str:
-        return " OR ".join(alternative.shown for alternative in self.alternatives)
+        return " OR ".join(dict.fromkeys(alternative.shown for alternative in self.alternatives))
 
     @property
     def written(self) -> str:
         """With the names of its tables or columns."""
-        return " OR ".join(alternative.name + alternative.shown for alternative in self.alternatives)
+        return " OR ".join(dict.fromkeys(alternative.name + alternative.shown for alternative in self.alternatives))
 
     @property
     def plain_word(self) -> str | None:

@@ -48,9 +48,9 @@ class Scorer:
         """In a priced query, the names that these rows, or else the best rows, are taken to hold, with their nodes."""
         return []
 
-    def doubt(self, termset: int) -> float:
-        """The price of its joins, or of the dearest word that some row holds and an answer with these terms lacks."""
-        return 0.0
+    def doubted(self, termset: int) -> int:
+        """The terms that are worth a guess, if the best answer is one of these and holds those."""
+        return 0
 
     def says_nothing(self) -> bool:
         """Whether some of its rows meet only at a parent that they would share anyway."""
@@ -60,8 +60,8 @@ class Scorer:
         """False if `is_worth_it` would be false for any rows."""
         return True
 
-    def is_worth_it(self, words: Sequence[RowWords], strictly: bool) -> bool:
-        """In a priced query: that each leaf holds something and, strictly, that no branch is better cut off."""
+    def is_worth_it(self, rows: Sequence[Row], words: Sequence[RowWords], strictly: bool) -> bool:
+        """In a priced query: that each leaf holds something and, strictly, that no rows are better left out."""
         return True
 
     def signature(self, slot: int, row: Row) -> Hashable:
@@ -98,6 +98,9 @@ class Ranking:
         self, weight: float, size: int, shape: Shape | None, lacking: int, tables: Sequence[Table]
     ) -> float:
         return -INFINITY
+
+    def stands_alone(self, tuple_set: TupleSet) -> bool:
+        return False
 
     def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
         return []

@@ -9,21 +9,24 @@ from math import exp, log
 from ..base.types import Json, Row
 from ..catalog.context import Context
 from ..catalog.model import Table
+from ..catalog.prose import is_prose
+from ..networks.generator import flaws_of
 from ..networks.paths import SchemaGraph
 from ..networks.shape import CandidateNetwork, Shape
 from ..query.query import NameMatch
-from ..tuplesets.locations import Location
+from ..tuplesets.locations import Location, uses_gin
 from ..tuplesets.matching import MatchingRows
 from ..tuplesets.tupleset import INFINITY, TupleSet
 from ..tuplesets.words import RowWords
 from .base import Ranking, Scorer, on_grid
-from .joins import JOIN, LOOKUP, JoinCosts
+from .joins import JOIN, LOOKUP, JoinCosts, shortcuts
 from .rows import DELETED, RowCosts, total
 from .words import Option, WordPrices, bits_of
 
 NAMED_END = 0.05  # a row that is there for a name alone, plus a share of what a minor table costs
 NAMED_END_MINOR = 0.2
 THROUGH_HISTORY = 0.4  # a row of a log or the like that holds no word
+DOUBTFUL = 3.0  # the price of a missing word, or of the joins, from which other readings of the words are tried
 
 
 class DefaultRanking(Ranking):
@@ -42,6 +45,7 @@ class DefaultRanking(Ranking):
         # A word that nothing holds costs every answer alike, so that scores compare between databases.
         self.asked = query.content if query.priced else terms
         self._ends: dict[object, list[tuple[Table, int]]] = {}
+        self._naming: dict[Table, int] = {}
         self._by_words: bool = options["semantics"] == "any"
 
     def row_cost(self, table: Table, words: RowWords) -> float:
@@ -62,6 +66,10 @@ class DefaultRanking(Ranking):
         # Its rows that are not known yet may hold names, and further rows may hold more.
         by_reach = self.words.by_reach(lacking, tables)[min(size - len(tables), 7) :]
         return cost + min(self.joins.of_size(size + more) + price for more, price in enumerate(by_reach))
+
+    def stands_alone(self, tuple_set: TupleSet) -> bool:
+        """The words of a pasted text can all be found in some texts that happen to be joined, which means nothing."""
+        return self.words.is_long and not tuple_set.termset & self._naming_terms(tuple_set.table)
 
     def named_ends(self, network: CandidateNetwork) -> list[tuple[Table, int]]:
         lacking = self.words.named & ~network.termset
@@ -91,6 +99,15 @@ class DefaultRanking(Ranking):
             score = share / (1 - share)
         return 1 - log(score) if score > 0 else INFINITY
 
+    def _naming_terms(self, table: Table) -> int:
+        """Those that the table has anywhere but in prose."""
+        if table not in self._naming:
+            self._naming[table] = 0
+            for own in self.matching.census.get(table, ()):
+                if not (own.column and uses_gin(own) and is_prose(self.context, own.column)):
+                    self._naming[table] |= own.term.bit
+        return self._naming[table]
+
 
 class _DefaultScorer(Scorer):
     """The default ranking, for one network."""
@@ -109,7 +126,12 @@ class _DefaultScorer(Scorer):
             self._frame += sum(self._unworded(range(shape.size)).values())
         self._least = self._frame + self._doing_without(self._lacking, self._options, range(shape.size))
         if ranking.priced:
-            self.flaws = ((ranking.terms & self._lacking & ~sum(self._options)).bit_count(), bool(self._lookups))
+            meeting = (
+                2 if self._lookups else int(shape.size > 2 and ranking.joins.meets_among_many(shape, self._worded))
+            )
+            self.flaws = flaws_of(
+                ranking.terms & self._lacking & ~sum(self._options), ranking.matching.query.named, meeting
+            )
 
     def bound(self, weight: float) -> float:
         return self._least + weight
@@ -117,10 +139,11 @@ class _DefaultScorer(Scorer):
     def heaviest(self, rank: float) -> float:
         return rank - self._least
 
-    def doubt(self, termset: int) -> float:
-        ranking = self._ranking
-        lacking = ranking.matching.query.of(ranking.matching.held & ranking.terms & ~ranking.words.named & ~termset)
-        return max([self._frame * (len(self._worded) > 1), *(ranking.words.omission(term.bit) for term in lacking)])
+    def doubted(self, termset: int) -> int:
+        words = self._ranking.words
+        lacking = bits_of(self._ranking.matching.held & self._ranking.terms & ~words.named & ~termset)
+        dearest = max([self._frame * (len(self._worded) > 1), *map(words.omission, lacking)])
+        return words.guessable if dearest >= DOUBTFUL else 0
 
     def says_nothing(self) -> bool:
         return bool(self._lookups) and self._ranking.joins.says_nothing(self._shape, self._worded)
@@ -129,13 +152,19 @@ class _DefaultScorer(Scorer):
         least = {node: held.bound() for node, held in zip(self._shape.slots, self.tuple_sets)}
         return self._pays({node: least[node] for node in self._worded})
 
-    def is_worth_it(self, words: Sequence[RowWords], strictly: bool) -> bool:
+    def is_worth_it(self, rows: Sequence[Row], words: Sequence[RowWords], strictly: bool) -> bool:
         holding = set(self._worded)
         for _, node, name in self._taken(words):
             holding.update([node], (other for other, step in self._shape.neighbours[node] if step.link is name.link))
         if not holding.issuperset(self._shape.leaves):
             return False
-        return not strictly or self._pays({node: self._cost(node, words[node]) for node in self._worded})
+        if not strictly:
+            return True
+        for first, last, between, step in self._shape.memo.once(shortcuts, self._shape):
+            key = step.start.get(rows[first])
+            if key == step.end.get(rows[last]) and step.start.keys([rows[first]]) and holding.isdisjoint(between):
+                return False
+        return self._pays({node: self._cost(node, words[node]) for node in self._worded})
 
     def names(self, words: Sequence[RowWords] = ()) -> list[tuple[int, NameMatch]]:
         return [(node, name) for _, node, name in self._taken(words)]

@@ -20,6 +20,7 @@ HUB = 0.25  # times ln(fan-in) of the links that meet at one row, all but the wi
 ASYMMETRY = 1.25  # two matches in one table that play different parts in the join
 LOOKUP = 2.0  # rows that meet only at a lookup row which holds no word
 
+_FEW_SIBLINGS = 5
 _MOST_REMEMBERED_SHAPES = 600
 
 
@@ -60,17 +61,46 @@ class JoinCosts:
         return {"hubs": hubs, "creator or editor": stamps, "unlike parts": _asymmetry(shape, nodes)}
 
     def lookups(self, shape: Shape, worded: Collection[int]) -> list[int]:
-        """The nodes at which rows meet although no word asks for them, and that are lookup rows or creators."""
-        return [node for node, steps in _meetings(shape, worded) if self._is_chance(steps, even_if_few=True)]
+        """The nodes at which rows meet although no word asks for them: lookup rows, creators, and detours."""
+        return [
+            node
+            for node, steps in _meetings(shape, worded)
+            if self._is_chance(steps, even_if_few=True) or self._is_detour(shape, worded, node, steps)
+        ]
+
+    def meets_among_many(self, shape: Shape, worded: Collection[int]) -> bool:
+        return any(all(map(self._has_siblings, steps)) for _, steps in _meetings(shape, worded))
 
     def says_nothing(self, shape: Shape, worded: Collection[int]) -> bool:
         return any(self._is_chance(steps, even_if_few=False) for _, steps in _meetings(shape, worded))
+
+    def _is_detour(self, shape: Shape, worded: Collection[int], node: int, children: list[Step]) -> bool:
+        """Whether a name is reached through a parent of many: a site's racks are not all its owner's racks."""
+        named = [step for other, step in shape.neighbours[node] if set(shape.walk(other, node)).isdisjoint(worded)]
+        others = [step for step in children if step not in named]
+        return 0 < len(others) < len(children) and all(map(self._has_siblings, others))
+
+    def _has_siblings(self, step: Step) -> bool:
+        return Meetings.of(self._context).siblings.get(step.link, 0.0) > _FEW_SIBLINGS
 
     def _is_chance(self, children: list[Step], even_if_few: bool) -> bool:
         meetings = Meetings.of(self._context)
         if even_if_few and children[0].link.parent in meetings.lookups:
             return True
         return any(meetings.says_nothing(first.link, second.link) for first, second in combinations(children, 2))
+
+
+def shortcuts(shape: Shape) -> list[tuple[int, int, list[int], Step]]:
+    """Each pair of nodes that a link could join directly, with the plain chain of nodes between them, and that step."""
+    found = []
+    for first, last in combinations(range(shape.size), 2):
+        steps = [
+            step for step in shape.tables[first].steps if step.table is shape.tables[last] and not is_stamp(step.link)
+        ]
+        between = shape.path(first, last)[1:-1] if steps else []
+        if between and all(len(shape.neighbours[node]) == 2 for node in between):
+            found += [(first, last, between, step) for step in steps]
+    return found
 
 
 def _meetings(shape: Shape, worded: Collection[int]) -> list[tuple[int, list[Step]]]:

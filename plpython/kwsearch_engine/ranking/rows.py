@@ -25,6 +25,7 @@ NOT_LABEL = 0.3  # a match outside the row's name or title
 STEM = 0.6  # times the share of the words that match only by their stems
 STOP_WORDS = 0.2  # times the share of the query's stop words that the row lacks
 DISORDER = 0.2  # a field that has the words in another order
+SCATTERED = 0.7  # a label whose words have another between them in the query, as ana and stone in `ana ruiz bo stone`
 STRAY = 0.35  # times ln(how much commoner a word is in some table's labels), times the field's unmatched share
 MOST_STRAY = 2.5
 MINOR = 0.5  # divided by 1 + ln(1 + rows that depend on an average row of the table)
@@ -62,6 +63,8 @@ class RowCosts:
         self._matching = matching
         self._query = matching.query
         self._dependants = context.statistics.memo.once(_Dependants)
+        self._values = self._query.content & ~self._query.named & ~self._query.stressed("filler", "vague", "unmarked")
+        self._values &= matching.held
         self._costs: dict[object, float] = {}
         self._prices: dict[Location, Parts] = {}
 
@@ -123,9 +126,18 @@ class RowCosts:
             parts["by stem"] = STEM * by_stem / len(hits)
         if not all(field.in_order for field in fields):
             parts["word order"] = DISORDER
+        if len(in_text) > 1 and self._is_scattered(words):
+            parts["scattered"] = SCATTERED
         if self.is_deleted(table, words):
             parts["deleted"] = DELETED
         return parts, weight
+
+    def _is_scattered(self, words: RowWords) -> bool:
+        own = 0
+        for field in words.fields:
+            own |= field.termset & self._query.content if field.column.is_label else 0
+        between = (1 << own.bit_length()) - (own & -own) if own else 0
+        return bool(between & self._values & ~words.termset)
 
     def _unread_parts(
         self, table: Table, locations: Sequence[Location], size: int, matched: int, whole: Parts

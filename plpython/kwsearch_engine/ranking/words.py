@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import log
 
@@ -26,6 +27,7 @@ NAME = {"table": 3.2, "part of a table": 1.6, "column": 1.5, "link": 1.5, "forei
 VAGUE = 0.5
 # More for taking as a name, or part of one, a word that is evidently a value.
 REALLY_A_VALUE = {"whole name": 2.5, "part": 1.2, "guess": 2.5}
+LONG_QUERY = 5  # words that are dearer to leave out than any name
 _FARTHEST = 7
 
 # A way to hold a name in a shape: its price, the node, and the match.
@@ -41,12 +43,20 @@ class WordPrices:
         self._distances = distances
         self._evidence = _evidence(matching) if query.priced else {}
         self._omission: dict[int, float] = {0: 0.0}
+        self._words_of_tables = Counter(name.table for name in query.names if name.how == "table")
         self.names: dict[Table, list[tuple[float, NameMatch]]] = {}
         for name in query.names if query.priced else ():
             price = on_grid(name.price + self._surcharge(name))
             if name.term.bit & query.content and price < self.omission(name.term.bit):
                 self.names.setdefault(name.table, []).append((price, name))
         self.named = sum({name.term.bit for own in self.names.values() for _, name in own})
+        values = [
+            bit for bit in bits_of(matching.held & query.content & ~query.anchor) if self.omission(bit) > VALUE["rare"]
+        ]
+        self.is_long = len(values) >= LONG_QUERY
+        # A common word is spelled right, though the last may be unfinished. In a long query one word matters little.
+        common = sum(bit for bit, evidence in self._evidence.items() if evidence == "common")
+        self.guessable = 0 if self.is_long else query.content & ~(common & ~(1 << query.content.bit_length() >> 1))
         self._ladders: dict[Table | None, dict[int, list[float]]] = {}
         self._bounds: dict[object, list[float]] = {}
 
@@ -130,14 +140,17 @@ class WordPrices:
             price = min(price, SHORT)
         names = [name for name in self._query.names if name.term is term and name.how != "initial"]
         if names:
-            as_name = (
-                VAGUE if stress == "vague" else max(NAME[name.how] - name.price * bool(name.guess) for name in names)
-            )
+            as_name = VAGUE if stress == "vague" else max(map(self._worth, names))
             is_whole = any(name.how in ("table", "column") and not name.guess for name in names)
             if (is_whole or evidence == "absent") and stress != "marked":
                 return as_name
             price = max(price, as_name)
         return price + (rarity if price > 3 else 0.0)
+
+    def _worth(self, name: NameMatch) -> float:
+        """The words that spell one table's name share its price."""
+        words = self._words_of_tables[name.table] if name.how == "table" else 1
+        return (NAME[name.how] - name.price * bool(name.guess)) * (words + 1) / (2 * words)
 
     def _surcharge(self, name: NameMatch) -> float:
         stress, evidence = self._query.stress(name.term), self._evidence.get(name.term.bit, "absent")

@@ -13,6 +13,7 @@ from .fetch import Fetched, shorten
 
 _LONGEST_LABEL = 100
 _SHORTEST_DESCRIPTION = 5  # a code or a title, such as Mrs., describes nothing
+_UNTELLING = "(-[0-9a-f]{4}){3}-[0-9a-f]{12}$| 00:00:00$"  # the end of a UUID, and midnight
 
 
 def label(table: Table, fetched: Fetched) -> str:
@@ -21,7 +22,7 @@ def label(table: Table, fetched: Fetched) -> str:
         return shorten(name, _LONGEST_LABEL)
     texts = [readable(fetched.values.get(column.name)) for column in table.texts if not _is_document(column)]
     text = next((text for text in texts if len(text) >= _SHORTEST_DESCRIPTION), next(filter(None, texts), ""))
-    key = "/".join(value for value in fetched.key_values if value != text)
+    key = "/".join(re.sub(_UNTELLING, "", value) for value in fetched.key_values if value != text)
     return shorten(" ".join(filter(None, ["#" + key if key else "", text])), _LONGEST_LABEL)
 
 

@@ -72,6 +72,8 @@ class _Parts:
         values: dict[str, str] = {}
         for column in filter(None, columns):
             value = shorten(readable(fetched.values.get(column.name)), _LONGEST_PART)
+            if column.scale == "number" and "." in value and "e" not in value:
+                value = value[: max(len(value.rstrip("0")), value.index(".") + 3)]
             if value and not _is_in_label(value, label, column):
                 values.setdefault(value if not column.scale else column.name, f"{column.name}: {value}")
         details = ", ".join(list(values.values())[:_MOST_VALUES])

@@ -51,6 +51,14 @@ class Outcome:
         self.timed_out = prepared.context.clock.timed_out
         self.is_incomplete = self.timed_out or bool(prepared.context.catalog.locked)
 
+    @property
+    def doubted(self) -> int:
+        """The terms that may have been meant as others, going by the best answer."""
+        if not self.query.priced or self.timed_out or self.prepared.terms.bit_count() < 2:
+            return 0
+        best = self.ranked[0][0] if self.ranked else None
+        return best.scorer.doubted(best.termset) if best else self.query.content
+
 
 def execute(prepared: Prepared, confinement: Confinement = UNCONFINED) -> Outcome:
     clock, request = prepared.context.clock, prepared.request
@@ -116,7 +124,7 @@ class Planner:
         if best and required.bit_count() > 1 and required & ~best[0].termset:
             yield self.job(missing, sizes, self.top(self._request.wanted), telling=False)
         # Rows that the words lead to only by a detour are listed for want of better.
-        elif self._target and (not best or best[0].flaws[0]):
+        elif self._target and (not best or self.prepared.terms & ~best[0].termset):
             yield self.job(missing, sizes, self.top(self._request.wanted), directly=False)
 
     def _jobs_by_words(self) -> Iterator[Job]:

@@ -62,13 +62,11 @@ def prepare(context: Context, request: Request, target: Table | None = None, for
 
 
 def reconsider(prepared: Prepared, doubted: int) -> Prepared | None:
-    """With guesses at what these terms were meant as, if any row holds one."""
+    """With guesses at what these terms were meant as, if one brings in any row."""
     context, request = prepared.context, prepared.request
-    rows = _guessing(context, request, prepared.rows, doubted)
+    rows = _guessing(context, request, prepared.rows, doubted) if doubted else prepared.rows
     new = set(rows.query.others) - set(prepared.query.others)
-    if context.clock.timed_out or not any(
-        own.term in new and own.count for found in rows.census.values() for own in found
-    ):
+    if context.clock.timed_out or not any(map(rows.adds_rows, new)):
         return None
     return _grouped(context, request, rows, prepared.narrowing, True)
 

@@ -79,7 +79,10 @@ class _Taker:
         for group in layout.groups:
             self._ask_group(group)
         for member in layout.large:
-            in_text = [own for term in self._terms for own in self._in_text(term, member)]
+            in_text = []
+            for location in (own for term in self._terms for own in self._in_text(term, member)):
+                location.count = RARE + 1
+                (self.found if _is_initial(location.term) else in_text).append(location)
             self._count(member, in_text + [own for term in self.values.terms for own in self._in_values(term, member)])
 
         enums = (self._patterns.location(term, *pair) for pair in layout.enums for term in self._terms)
@@ -137,6 +140,11 @@ class _Taker:
                 asked = "unnest($2, $3, $4) AS asked (query, place, sieve)"
             sql = f"SELECT ARRAY(SELECT {member.count_sql(sieved)} FROM {asked} WHERE {IN_TIME}) AS counts"
             self._batch.add(sql, parameters, member.locks, partial(_take_counts, own, self.found))
+
+
+def _is_initial(term: Term) -> bool:
+    """A large table has many words with any first letter, and its index would gather them all to say so."""
+    return any(own.prefix and own.length == 1 and own.chunks[0].isalpha() for own in term.alternatives)
 
 
 def _count_singly(batch: Batch, locations: Sequence[Location], found: list[Location]) -> None:

@@ -1,9 +1,8 @@
-"""SQL conditions for the rows that hold any, or several, of a table's text locations."""
+"""SQL conditions for the rows that hold any of a table's text locations."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
 
 from ..base.quoting import Parameters
 from ..catalog.column import Column
@@ -17,21 +16,6 @@ from .locations import Location, TextLocation, sieve_of
 def any_of(locations: Sequence[Location], parameters: Parameters) -> str:
     """By their indexes alone."""
     return " OR ".join(index.matches(_any(own), parameters) for index, own in _by_index(locations).items())
-
-
-def two_of(locations: Sequence[Location], parameters: Parameters) -> str:
-    """At least two terms: in one index, or one in each of two."""
-    by_index = _by_index(locations)
-    tests = []
-    for index, own in by_index.items():
-        terms = dict.fromkeys(location.term for location in own)
-        queries = [_any([location for location in own if location.term is term]) for term in terms]
-        pairs = [f"{query} & ({' | '.join(queries[place:])})" for place, query in enumerate(queries[:-1], 1)]
-        if pairs:
-            tests.append(index.matches(" | ".join(pairs), parameters))
-    for first, second in combinations(by_index.values(), 2):
-        tests.append(f"{any_of(first, parameters)} AND {any_of(second, parameters)}")
-    return " OR ".join(tests)
 
 
 def may_hold_any(locations: Sequence[TextLocation], parameters: Parameters) -> str:

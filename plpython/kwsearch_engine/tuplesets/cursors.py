@@ -17,6 +17,7 @@ from .tupleset import Stream
 
 # The server sorts a few rows much faster than all, so a cursor covers one page of the order.
 _FIRST_PAGE = 2048
+_FIRST_PAGE_OF_ANSWERS = 128
 _PAGE_GROWTH = 32
 
 
@@ -35,6 +36,7 @@ class Branch(Stream):
         skipped: Collection[Row],
         shortest: int,
         bound: Callable[[int], float],
+        needs_joins: bool = True,
     ) -> None:
         self._context = context
         self._table = table
@@ -43,12 +45,13 @@ class Branch(Stream):
         self._skipped = skipped  # rows that were read and placed already
         self._shortest = shortest
         self._bound = bound
+        self._first_page = _FIRST_PAGE if needs_joins else min(_FIRST_PAGE, _FIRST_PAGE_OF_ANSWERS)
         self._columns = list(dict.fromkeys(location.column for location in held if isinstance(location, TextLocation)))
         self.floor = bound(shortest)
         self.check = context.clock.check
 
     def __iter__(self) -> Iterator[tuple[float, Row]]:
-        table, done, page = self._table, 0, _FIRST_PAGE
+        table, done, page = self._table, 0, self._first_page
         length, bound = self._shortest, self.floor
         while True:
             parameters = Parameters()
@@ -98,17 +101,11 @@ class Branch(Stream):
         for location in self._absent:
             if not uses_gin(location):
                 yield f"({location.test(parameters) or 'true'}) IS NOT TRUE"
-            elif location.index in queries and location.index_is_exact and not _has_secrets(location):
+            elif location.index in queries and location.is_certain:
                 assert location.index
                 queries[location.index].append("!" + location.tsquery())
         for index, operands in queries.items():
             yield index.matches(" & ".join(operands), parameters)
-
-
-def _has_secrets(location: Location) -> bool:
-    """Whether the index has words of the column that the engine never reads."""
-    column = location.column
-    return bool(column and (column.hides_key or column.sql != f"t.{column.quoted}"))
 
 
 def _size(column: Column) -> str:

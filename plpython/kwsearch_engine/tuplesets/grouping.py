@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
-from itertools import combinations, product
 from operator import or_
 
 from ..base.types import Protocol, Row
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..query.query import Query
+from .assignments import Anywhere, assignments
 from .cursors import Branch
-from .locations import RARE, Location, uses_gin
+from .locations import RARE, Location
 from .matching import MatchingRows, Unread
 from .reader import Reader
 from .referrers import count_referrers
@@ -42,7 +42,7 @@ def make_tuple_sets(context: Context, rows: MatchingRows, costs: RowCosts, with_
             count_referrers(context, {reader: _picked_out(query, reader) for reader in rows.readers.values()})
         for table, reader in rows.readers.items():
             branches: dict[int, list[Branch]] = {}
-            for termset, branch in _branches(context, query, reader, rows.unread.get(table, Unread([], 0)), costs):
+            for termset, branch in _branches(context, query, reader, rows.unread.get(table, Unread([])), costs):
                 branches.setdefault(termset, []).append(branch)
             by_termset: dict[int, dict[Row, float]] = {termset: {} for termset in branches}
             try:
@@ -102,30 +102,29 @@ def _branches(
     for location in locations:
         if not location.term.excluded:
             choices.setdefault(location.term.bit & -location.term.bit, []).append(location)
-    for own in choices.values():
-        if not any(location and location.universal for location in own):
-            own.append(None)
     skipped = set(reader.known)
-    for held in _assignments(list(choices.values()), unread.most_in_text):
+    for held in assignments(context, choices, unread.is_crowded):
         context.clock.check()
         holds = reduce(or_, (location.term.bit for location in held), 0)
         if (termset := holds & query.content) and all(holds & group in (0, group) for group in query.groups):
             # A row may have part of a group, which counts for nothing.
             absent = [own for own in locations if own.term.bit & ~holds & ~query.stop and not own.term.group]
-            shortest, bound = costs.unread_bound(reader.table, held, optional)
-            yield termset, Branch(context, reader.table, held, absent, skipped, shortest, bound)
+            shortest, bound = _bound(costs, reader.table, held, optional)
+            yield (
+                termset,
+                Branch(context, reader.table, held, absent, skipped, shortest, bound, termset != query.content),
+            )
 
 
-def _assignments(choices: list[list[Location | None]], most_in_text: int) -> Iterator[list[Location]]:
-    """Every way to take at most one location for each term, with a limit on those in indexed text."""
-    in_text = [[location for location in own if location and uses_gin(location)] for own in choices]
-    elsewhere = [[location for location in own if not (location and uses_gin(location))] for own in choices]
-    places = [place for place, own in enumerate(in_text) if own]
-    for count in range(min(most_in_text, len(places)) + 1):
-        for chosen in combinations(places, count):
-            options = [in_text[place] if place in chosen else elsewhere[place] for place in range(len(choices))]
-            for held in product(*options):
-                yield [location for location in held if location]
+def _bound(
+    costs: RowCosts, table: Table, held: list[Location], stop: list[Location]
+) -> tuple[int, Callable[[int], float]]:
+    if not any(isinstance(own, Anywhere) for own in held):
+        return costs.unread_bound(table, held, stop)
+    # With no telling which fields hold its terms, a row costs no less than it would with only one of them.
+    singly = [one for own in held for one in (own.locations if isinstance(own, Anywhere) else [own])]
+    floor = min(bound(shortest) for shortest, bound in (costs.unread_bound(table, [one], stop) for one in singly))
+    return 0, lambda _: floor
 
 
 def _picked_out(query: Query, reader: Reader) -> list[Row]:

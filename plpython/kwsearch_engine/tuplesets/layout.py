@@ -121,4 +121,5 @@ def layout_of(context: Context) -> Layout:
 
 
 def count_sql(table: Table, condition: str) -> str:
-    return f"(SELECT count(*) FROM (SELECT FROM {table.source} AS t WHERE {condition} LIMIT {RARE + 1}) AS s)"
+    """An array takes less to set up than count(*), and hundreds of these start with every search."""
+    return f"cardinality(ARRAY(SELECT 0 FROM {table.source} AS t WHERE {condition} LIMIT {RARE + 1}))"

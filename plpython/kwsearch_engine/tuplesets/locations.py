@@ -39,6 +39,12 @@ class Location:
         self.column = column
         self.count = 0  # rows, counted up to RARE + 1
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether its index is exact, and has no words of the column that the engine never reads."""
+        column = self.column
+        return self.index_is_exact and not (column and (column.hides_key or column.sql != f"t.{column.quoted}"))
+
     def tsquery(self) -> str:
         assert self.index and self.column
         return self.index.in_column(self.lookup, self.column.name)

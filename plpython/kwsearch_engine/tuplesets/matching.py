@@ -9,14 +9,15 @@ from math import prod
 from ..catalog.context import Context
 from ..catalog.model import Table
 from ..query.query import Query
+from ..query.terms import Term
 from .batch import Batch
 from .census import Census
-from .conditions import any_of, may_hold_any, two_of
+from .conditions import any_of, may_hold_any
 from .locations import RARE, Condition, Location, Patterns, TextLocation, uses_gin
 from .reader import Reader
 
-# Each way to spread common terms over a table's columns is a cursor. Past this many, reading the rows is cheaper.
-_MOST_BRANCHES = 128
+# Each way to spread common terms over a table's columns is a cursor. Most of so many ways would have no row.
+_MOST_BRANCHES = 64
 # A scan of at most this many rows needs no cursor.
 _FEW_ROWS = 2000
 
@@ -24,9 +25,9 @@ _FEW_ROWS = 2000
 class Unread:
     """The locations in one table whose rows were left unread."""
 
-    def __init__(self, locations: list[Location], most_in_text: int) -> None:
+    def __init__(self, locations: list[Location], is_crowded: bool = False) -> None:
         self.locations = locations
-        self.most_in_text = most_in_text  # how many of them an unread row can have in its text
+        self.is_crowded = is_crowded  # they have too many combinations to try each
 
 
 class MatchingRows:
@@ -55,10 +56,22 @@ class MatchingRows:
         locations = (self._patterns.location(term, table, column) for term in terms for column in table.texts)
         return [location for location in locations if location]
 
+    def adds_rows(self, reading: Term) -> bool:
+        """Whether it may give some row a term that the row does not hold as typed."""
+        for locations in self.census.values():
+            counts = [own.count for own in locations if own.term is reading]
+            if any(count > RARE for count in counts):
+                return True
+            for words in self.reader(locations[0].table).known.values() if counts else ():
+                terms = [own.term for field in words.fields for own, _ in field.hits]
+                if reading in terms and not set(terms).issuperset(reading.stands_for):
+                    return True
+        return False
+
     def rows_holding(self, bit: int) -> int:
-        """A count that stops at a few dozen for each column. A phrase or a prefix counts as rare."""
-        locations = [location for own in self.census.values() for location in own if location.term.bit == bit]
-        return sum(location.count for location in locations if location.index_is_exact) or 1
+        """As typed, or else as guessed. It stops at a few dozen for each column. A phrase or prefix counts as rare."""
+        exact = [own for found in self.census.values() for own in found if own.term.bit == bit and own.index_is_exact]
+        return sum(own.count for own in exact if not own.term.stands_for) or sum(own.count for own in exact) or 1
 
 
 def read_rows(context: Context, query: Query, census: Census, every_row: bool) -> MatchingRows:
@@ -114,13 +127,12 @@ class _Plan:
         if every_row or _branch_count(others) > _MOST_BRANCHES:
             self.many += [location.condition for location in others]
             others = []
+        # A row that an index proposes for several such terms might hold any few of them.
+        unsure = [own for own in in_text if not own.is_certain]
+        if 2 ** len({own.term for own in unsure}) > _MOST_BRANCHES:
+            self.many.append(partial(any_of, unsure))
+            in_text = [own for own in in_text if own.is_certain]
         self._unread = in_text + others
-        self._most_in_text = len(in_text)
-        if _branch_count(self._unread) > _MOST_BRANCHES:
-            wanted = [own for own in in_text if not own.term.excluded]
-            if len({own.term for own in wanted}) > 1:
-                self.many.append(partial(two_of, wanted))
-            self._most_in_text = 1
         self._read = [*rare, *scanned]
 
     def finish(self) -> Unread:
@@ -135,7 +147,7 @@ class _Plan:
         if not all(own.count for own in self._read):
             reader.look_for([own for own in reader.locations if own.count or own.term.stop])
         reader.knows_all = not (self._unread or stop or reader.tests)
-        return Unread(self._unread + stop, self._most_in_text)
+        return Unread(self._unread + stop, _branch_count(self._unread) > _MOST_BRANCHES)
 
 
 def _branch_count(locations: list[Location]) -> int:

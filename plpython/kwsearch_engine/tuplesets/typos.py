@@ -27,6 +27,7 @@ _MOST_CORRECTIONS = 4
 # GIN compares each word of a tsquery with all the others.
 _WORDS_PER_TSQUERY = 64
 _ROWS_PER_VARIANT = 8
+_LONG_WORD = 7
 # Two edits are looked for anywhere in a word only in a small table. Elsewhere they must spare its first letters.
 _SMALL_TABLE = 2000
 _SPARED = 5
@@ -58,9 +59,13 @@ class _Typo:
     def stems(self, stemmer: str) -> dict[str, list[str]]:
         """Its variants, by their stems."""
         if stemmer not in self._stems:
-            known, own = self._lexicon.stems(stemmer, self._variants), self._stems.setdefault(stemmer, {})
+            known, own = (
+                self._lexicon.stems(stemmer, [self.typed, *self._variants]),
+                self._stems.setdefault(stemmer, {}),
+            )
             for variant in filter(known.get, self._variants):
                 own.setdefault(known[variant], []).append(variant)
+            own.pop(known[self.typed], None)
             self._starts[stemmer] = tuple({shared_start(stemmer, stem) for stem in own})
         return self._stems[stemmer]
 
@@ -143,23 +148,36 @@ class _OneEdit(_Hunt):
             heads, middles = tuple(own.typed[:3] for own in self._typos), [own.typed[2:5] for own in self._typos]
             others = [start for start in starts if not (start.startswith(heads) or any(map(start.count, middles)))]
             self._scan(self._typos, table, columns, sieve([*heads, *others], middles))
-        for group in [*layout.groups, *(IndexGroup([member]) for member in layout.large if member.texts)]:
-            asked = []
-            for typo in self._typos:
-                lookups = [in_any_column(word_lookup(group.version, stem)) for stem in typo.stems(group.stemmer)]
-                step = _WORDS_PER_TSQUERY
-                asked += [(typo, lookups[start : start + step]) for start in range(0, len(lookups), step)]
-            if asked:
-                group.ask(self._batch, [any_of(lookups) for _, lookups in asked], partial(self._read, asked))
+        for group in layout.groups:
+            self._ask_group(group, by_heads=True)
+        for member in layout.large:
+            if member.texts:
+                self._ask_group(IndexGroup([member]), by_heads=False)
 
-    def _read(self, asked: list[tuple[_Typo, list[str]]], place: int, member: IndexedColumns, count: int) -> None:
-        typo, lookups = asked[place]
+    def _ask_group(self, group: IndexGroup, by_heads: bool) -> None:
+        """Most variants keep the word's head, so one prefix asks for them all, in an index where that is cheap."""
+        asked: list[tuple[_Typo, str, list[str]]] = []
+        index, texts = group.members[0].index, group.members[0].texts
+        # A whole lexeme is found faster than the start of one.
+        is_one_column = len(group.members) == len(texts) == 1
+        place = partial(index.in_column, column_name=texts[0].name) if is_one_column else in_any_column
+        for typo in self._typos:
+            head = typo.typed[: 2 if len(typo.typed) < _LONG_WORD else 3] if by_heads else "\0"
+            lookups = {stem: place(word_lookup(group.version, stem)) for stem in typo.stems(group.stemmer)}
+            if headed := [lookups.pop(stem) for stem in list(lookups) if stem.startswith(head)]:
+                asked.append((typo, prefix_lookup(group.version, head), headed))
+            asked += [(typo, any_of(some), some) for some in _in_chunks(list(lookups.values()))]
+        if asked:
+            group.ask(self._batch, [tsquery for _, tsquery, _ in asked], partial(self._read, asked))
+
+    def _read(self, asked: list[tuple[_Typo, str, list[str]]], place: int, member: IndexedColumns, count: int) -> None:
+        typo, _, lookups = asked[place]
         columns = [column for column in member.texts if typo.scope is None or column in typo.scope]
         if not columns:
             return
         parameters = Parameters()
         is_few = count <= _ROWS_PER_VARIANT
-        parameters.add([any_of(lookups)] if is_few else lookups, "tsquery[]")
+        parameters.add(list(map(any_of, _in_chunks(lookups))) if is_few else lookups, "tsquery[]")
         # The rows of a variant may have it in other columns than these.
         most = _ROWS_PER_VARIANT if len(columns) == member.index.text_columns else _MOST_ROWS_WITH_HEAD
         rows = f"{_select(member.table, columns)} AND {member.index.matches_sql('asked.query')} LIMIT {most}"
@@ -201,6 +219,10 @@ class _TwoEdits(_Hunt):
                 typo.see_further({word for word in words if word[:4] == typed[:4] or word[-4:] == typed[-4:]}, "")
             else:
                 typo.see_further(words, typed[:_SPARED])
+
+
+def _in_chunks(lookups: list[str]) -> list[list[str]]:
+    return [lookups[start : start + _WORDS_PER_TSQUERY] for start in range(0, len(lookups), _WORDS_PER_TSQUERY)]
 
 
 def _is_small(table: Table) -> bool:

@@ -24,7 +24,10 @@ class Hits:
     def __init__(self, found: list[tuple[TextLocation, Found]]) -> None:
         self.found = found
         self.termset = reduce(or_, (location.term.bit for location, _ in found), 0)
-        self.words = [word for _, own in found for word in own.words]
+        by_term: dict[int, list[str]] = {}
+        for location, own in found:
+            by_term.setdefault(location.term.bit & -location.term.bit, own.words)
+        self.words = [word for own in by_term.values() for word in own]  # once for each term, in the query's order
 
 
 class Field:
