@@ -103,7 +103,7 @@ def _unexplored(outcome: Outcome) -> tuple[Prepared, list[Template], bool]:
             last_job = len(job.top) > 0 and request.semantics != "any"
             whole = not job.lost_networks and request.options["generator"] != "discover"
             templates.extend(islice(unexplored_templates(outcome), _FORMS_WITH_ANSWERS + 1))
-            covered = last_job and whole and len(templates) <= _FORMS_WITH_ANSWERS
+            covered = last_job and whole and 0 < len(templates) <= _FORMS_WITH_ANSWERS
         else:
             if not prepared.terms:
                 clock = Clock(context.server, _MS_TO_FIND_FORMS)

@@ -136,6 +136,9 @@ def _given(
     """The letters of a name that the words near this one give, and those that its unbroken run of words does."""
     at: dict[int, int] = {}
     for other, more in found:
+        # A guess at this very word does not complete it.
+        if other.price > wording.price and other.terms[0] in wording.terms:
+            continue
         for place in (place for term in other.terms for place in places[term]):
             at[place] = at.get(place, 0) | more
     near = best_run = letters

@@ -48,9 +48,9 @@ class Scorer:
         """In a priced query, the names that these rows, or else the best rows, are taken to hold, with their nodes."""
         return []
 
-    def doubted(self, termset: int) -> int:
-        """The terms that are worth a guess, if the best answer is one of these and holds those."""
-        return 0
+    def is_doubtful(self, termset: int) -> bool:
+        """Whether its joins are dear, or a word that some row holds and an answer with these terms lacks."""
+        return False
 
     def says_nothing(self) -> bool:
         """Whether some of its rows meet only at a parent that they would share anyway."""
@@ -85,6 +85,7 @@ class Ranking:
         self.context = context
         self.matching = matching
         self.terms = terms  # those that an answer should hold
+        self.guessable = 0  # those that may have been meant as other words, even if some row holds them
 
     def row_cost(self, table: Table, words: RowWords) -> float:
         raise NotImplementedError

@@ -42,6 +42,7 @@ class DefaultRanking(Ranking):
         self.rows = RowCosts(context, matching)
         self.joins = JoinCosts(context, query.priced)
         self.words = WordPrices(matching, lambda table: SchemaGraph.of(context).distances(table))
+        self.guessable = self.words.guessable
         # A word that nothing holds costs every answer alike, so that scores compare between databases.
         self.asked = query.content if query.priced else terms
         self._ends: dict[object, list[tuple[Table, int]]] = {}
@@ -139,11 +140,10 @@ class _DefaultScorer(Scorer):
     def heaviest(self, rank: float) -> float:
         return rank - self._least
 
-    def doubted(self, termset: int) -> int:
+    def is_doubtful(self, termset: int) -> bool:
         words = self._ranking.words
         lacking = bits_of(self._ranking.matching.held & self._ranking.terms & ~words.named & ~termset)
-        dearest = max([self._frame * (len(self._worded) > 1), *map(words.omission, lacking)])
-        return words.guessable if dearest >= DOUBTFUL else 0
+        return max([self._frame * (len(self._worded) > 1), *map(words.omission, lacking)]) >= DOUBTFUL
 
     def says_nothing(self) -> bool:
         return bool(self._lookups) and self._ranking.joins.says_nothing(self._shape, self._worded)

@@ -25,7 +25,7 @@ def flat_rows(page: Page) -> list[Json]:
                     "label": page.label(table, row) or None,
                     "column_name": column,
                     "snippet": text,
-                    "timed_out": page.outcome.timed_out,
+                    "timed_out": page.outcome.is_incomplete,
                 }
             )
     return flat

@@ -61,4 +61,5 @@ def _cleaned_documents(server: Server, table: Table, source: str) -> dict[Column
 
 def _may_have_members(column: Column) -> bool:
     """A composite has members too. Its name is qualified, as is that of any type that is not built in."""
-    return "json" in column.type_name or ("." in column.type_name and not column.labels and not column.collatable)
+    is_composite = "." in column.type_name and not column.labels and not column.collatable
+    return "json" in column.type_name or is_composite or bool(column.clean)

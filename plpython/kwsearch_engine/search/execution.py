@@ -51,14 +51,6 @@ class Outcome:
         self.timed_out = prepared.context.clock.timed_out
         self.is_incomplete = self.timed_out or bool(prepared.context.catalog.locked)
 
-    @property
-    def doubted(self) -> int:
-        """The terms that may have been meant as others, going by the best answer."""
-        if not self.query.priced or self.timed_out or self.prepared.terms.bit_count() < 2:
-            return 0
-        best = self.ranked[0][0] if self.ranked else None
-        return best.scorer.doubted(best.termset) if best else self.query.content
-
 
 def execute(prepared: Prepared, confinement: Confinement = UNCONFINED) -> Outcome:
     clock, request = prepared.context.clock, prepared.request

@@ -61,9 +61,9 @@ def prepare(context: Context, request: Request, target: Table | None = None, for
     return _grouped(context, request, rows, narrowing, for_answers)
 
 
-def reconsider(prepared: Prepared, doubted: int) -> Prepared | None:
-    """With guesses at what these terms were meant as, if one brings in any row."""
-    context, request = prepared.context, prepared.request
+def reconsider(prepared: Prepared) -> Prepared | None:
+    """With guesses at what its terms were meant as, if one brings in any row."""
+    context, request, doubted = prepared.context, prepared.request, prepared.ranking.guessable
     rows = _guessing(context, request, prepared.rows, doubted) if doubted else prepared.rows
     new = set(rows.query.others) - set(prepared.query.others)
     if context.clock.timed_out or not any(map(rows.adds_rows, new)):

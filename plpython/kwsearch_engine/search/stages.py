@@ -11,9 +11,24 @@ from .request import Request
 def search(context: Context, request: Request, confinement: Confinement = UNCONFINED) -> Outcome:
     prepared = prepare(context, request, confinement.target)
     outcome = execute(prepared, confinement)
-    if with_guesses := reconsider(prepared, outcome.doubted):
+    if is_doubtful(outcome) and (with_guesses := reconsider(prepared)):
         second = execute(with_guesses, confinement)
-        if not second.timed_out or (second.ranked and not outcome.ranked):
+        if _is_better(second, outcome):
             return second
     context.clock.stop()
     return Outcome(prepared, outcome.ranked, outcome.jobs)
+
+
+def is_doubtful(outcome: Outcome) -> bool:
+    """Whether the words as typed led only to an answer that lacks a value, or is far-fetched."""
+    if not outcome.query.priced or outcome.timed_out or outcome.prepared.terms.bit_count() < 2:
+        return False
+    return not outcome.ranked or outcome.ranked[0][0].scorer.is_doubtful(outcome.ranked[0][0].termset)
+
+
+def _is_better(second: Outcome, first: Outcome) -> bool:
+    """Guesses count only if they change the best answer."""
+    if not (first.ranked and second.ranked):
+        return bool(second.ranked)
+    (best, rows), (earlier, earlier_rows) = second.ranked[0], first.ranked[0]
+    return not second.timed_out and (rows, best.termset) != (earlier_rows, earlier.termset)

@@ -42,4 +42,4 @@ class Batch:
 
 
 def locks_of(tables: Iterable[Table]) -> int:
-    return sum(1 + len(piece.indexes) for table in tables for piece in (table, *table.partitions))
+    return sum(table.locks for table in tables)
