@@ -57,12 +57,17 @@ class EmbeddedPackage:
         exec(code, module.__dict__)
 
 
-def load_engine(execute: "Execute", package: str) -> "ModuleType":
+def load_engine(execute: "Execute", notice: "Callable[..., None]", package: str) -> "ModuleType":
     # Calling the function would parse a long literal, which takes longer than all the rest.
     found = execute("SELECT prosrc FROM pg_proc WHERE oid = '_kwsearch.engine_bytecode'::regproc::oid")
     header, *words = (found[0]["prosrc"].split("'")[1] if found else "").split(" ")
     if header != _header(package):
         # The server's Python has changed, or the snapshot is older than this version of the extension.
+        if header.endswith(f":{package}"):
+            notice(
+                "the server's Python has changed, so each connection compiles kwsearch before its first search",
+                hint="As a superuser, once: SELECT _kwsearch.compile_engine();",
+            )
         header, *words = compile_engine(execute, package).split(" ")
     sys.meta_path.insert(0, EmbeddedPackage(package, dict(zip(words[::2], words[1::2]))))
     return import_module(package + ".api.extension")

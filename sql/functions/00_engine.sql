@@ -13,7 +13,7 @@ CREATE FUNCTION _kwsearch.load_engine() RETURNS void
 LANGUAGE plpython3u STABLE SET search_path = pg_catalog, pg_temp AS $loader$
 loader = {}
 exec(@LOADER@, loader)
-GD["@PACKAGE@"] = loader["load_engine"](plpy.execute, "@PACKAGE@").Backend(plpy)
+GD["@PACKAGE@"] = loader["load_engine"](plpy.execute, plpy.notice, "@PACKAGE@").Backend(plpy)
 $loader$;
 
 -- The planner settings keep every statement of a search on its indexes, and planned once.

@@ -2,12 +2,13 @@
 
 import shutil
 
+import psycopg
 import pytest
 
 from fixtures import ROOT
 from fixtures.cluster import Cluster
 from fixtures.objects import definitions
-from fixtures.shop import SHOP, column, found
+from fixtures.shop import SHOP, column, found, new_role
 from kwsearch.build import extension_version, write_extension
 
 
@@ -92,10 +93,14 @@ def test_the_engine_is_compiled_once(cluster, db):
         assert found(later, "kettle") == [["product"]]
 
 
-def test_a_change_of_the_servers_python_needs_nothing(cluster, db):
-    db.execute(f"""
-        {SHOP}
-        CREATE OR REPLACE FUNCTION _kwsearch.engine_bytecode() RETURNS text LANGUAGE sql
-        AS $$SELECT 'cpython-27 AAAA'$$""")
-    with cluster.connect(db.info.dbname) as later:
-        assert found(later, "kettle") == [["product"]]
+def test_after_a_change_of_the_servers_python_searches_work_and_name_the_cure(cluster, db):
+    (stored,) = column(db, "SELECT pg_get_functiondef('_kwsearch.engine_bytecode'::regproc)")
+    db.execute(f"{SHOP} SELECT kw_index(); {stored.replace('cpython-3', 'cpython-2', 1)}")
+    for has_changed in (True, False):
+        with cluster.connect(db.info.dbname) as later:
+            assert found(later, "kettle") == [["product"]]
+            assert ["Python has changed" in notice for notice in later.notices] == [True] * has_changed
+        db.execute("SELECT _kwsearch.compile_engine()")
+    db.execute(f"SET ROLE {new_role(db)}")
+    with pytest.raises(psycopg.errors.InsufficientPrivilege):
+        db.execute("SELECT _kwsearch.compile_engine()")
