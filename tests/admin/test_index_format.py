@@ -203,6 +203,18 @@ def test_indexes_of_0_1_0_serve_until_their_replacement_is_built(cluster):
         assert "rebuilding" not in reason(db, "product")
 
 
+def test_kw_status_asks_for_a_reindex_after_a_major_upgrade(db):
+    (definition,) = column(db, "SELECT pg_get_functiondef('_kwsearch.words_v2'::regproc)")
+    older = definition.replace("current_setting('server_version_num')", "'140000'")
+    db.execute(f"{SHOP} {older}; SELECT kw_index('{{product}}'); {definition}; SELECT kw_index()")
+    shrink_limits(db, _OLDEST_SERVER=14)
+    advice = "SELECT advice FROM kw_status() WHERE advice IS NOT NULL"
+    assert column(db, advice) == ["REINDEX TABLE CONCURRENTLY public.product;"]
+    assert "before a major upgrade" in reason(db, "product")
+    db.execute(column(db, advice)[0])
+    assert column(db, advice) == []
+
+
 def test_the_index_is_used_under_a_policy_only_on_request_and_hides_the_same_rows(db):
     role = new_role(db)
     db.execute(f"""
