@@ -57,7 +57,8 @@ def complete(context: Context, request: Request, arguments: Json, count: int) ->
     if not last or len(query) >= MOST_CHARACTERS:
         read_terms(query, context.catalog, context.lexicon)  # which refuses a query that is too long
         return []
-    head, endings = query[: -len(last[0])], Endings(context, last[0][::-1])
+    head = query[: -len(last[0])]
+    endings = Endings(context, head, last[0][::-1])
     if endings.start:
         before = _without_filler(context, query, head)
         named = _named_tables(context, before, endings.start)

@@ -16,6 +16,7 @@ from ..text.words import UNSPACED
 # Letters and digits, with the marks that some scripts put on them.
 WORD = "(?:[^\\W_]|[\u0300-\u036f\u0590-\u0dff])+"
 
+_GLUE = "-./@_'"
 _LONGEST_WORD = 30
 _LONGEST_TEXT = 4000
 # Script without spaces has no end of a word to stop at.
@@ -41,13 +42,16 @@ class Ending:
 class Endings:
     """Words by their folded form. A word scores for each field that holds it, and more in a row's label."""
 
-    def __init__(self, context: Context, typed: str) -> None:
+    def __init__(self, context: Context, head: str, typed: str) -> None:
         self.start = fold(typed)
         self.found: dict[str, Ending] = {}
         self.stop_word_weight = _STOP_WORD
         self._context = context
         self._unspaced = not typed.isascii() and re.fullmatch(UNSPACED, typed)
         self._typed = typed
+        # What follows "road-" or "mira@" must follow that word in the text too.
+        glued = re.match(f"[{_GLUE}]({WORD})", head[::-1])
+        self._after = fold(glued[1][::-1]) if glued else None
 
     @staticmethod
     def select(table: Table) -> str:
@@ -95,9 +99,12 @@ class Endings:
         elif text.isascii():
             text = text.lower()
             if self.start in text:
-                found = re.findall(f"(?<![a-z0-9]){re.escape(self.start)}[a-z0-9]*", text)
+                before = f"{re.escape(self._after)}[^a-z0-9]+" if self._after else ""
+                found = re.findall(f"(?<![a-z0-9])(?={before}({re.escape(self.start)}[a-z0-9]*))", text)
                 yield from (word for word in found if len(word) <= _LONGEST_WORD)
         elif self.start in fold(text):
-            for word in re.findall(WORD, re.sub(UNSPACED, " ", text)):
-                if len(word) <= _LONGEST_WORD and fold(word).startswith(self.start):
+            words = re.findall(WORD, re.sub(UNSPACED, " ", text))
+            for before, word in zip(["", *words], words):
+                fits = len(word) <= _LONGEST_WORD and fold(word).startswith(self.start)
+                if fits and self._after in (None, fold(before)):
                     yield word.lower()
