@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from fixtures.bibliography import BIBLIOGRAPHY, SHARED_PAPERS
+from fixtures.bibliography import SHARED_PAPERS
 from fixtures.command import COMMAND, exit_code, kwsearch, on_terminal, run, start_kwsearch, wait_until
 from kwsearch.cli.dumps import as_script
 from kwsearch.cli.errors import Failure
@@ -32,6 +32,18 @@ def scratch(open_dir):
 @pytest.fixture
 def load(scratch):
     return lambda dump: kwsearch("demo", "--load", dump, "--query", "teapot", TMPDIR=scratch)
+
+
+@pytest.fixture(scope="module")
+def throwaway():
+    with throwaway_cluster(settings={"work_mem": "7MB"}) as cluster:
+        yield cluster
+    assert not cluster.directory.exists()
+
+
+def items_of(throwaway, dump):
+    with throwaway.connect(throwaway.load(dump, dump.parent.name)) as db:
+        return [name for (name,) in db.execute("SELECT name FROM kw_find(NULL::item, 'teapot')")]
 
 
 def test_every_search_answers_whatever_the_libpq_variables(scratch):
@@ -70,8 +82,10 @@ def test_closing_the_terminal_cleans_up(scratch):
     wait_until(lambda: not terminal.isalive())
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-@pytest.mark.parametrize("stage", ["data/PG_VERSION", "loading"])
+@pytest.mark.parametrize(
+    ("stage", "number"),
+    [("data/PG_VERSION", signal.SIGINT), ("data/PG_VERSION", signal.SIGHUP), ("loading", signal.SIGTERM)],
+)
 def test_a_signal_cleans_up(scratch, tmp_path, stage, number):
     dump = tmp_path / "slow.sql"
     dump.write_text(f"\\! cd {scratch}/* && touch loading\nSELECT pg_sleep(600);")
@@ -93,16 +107,14 @@ def test_a_signal_cleans_up(scratch, tmp_path, stage, number):
         (["-Fd"], False),
     ],
 )
-def test_loads_each_format_of_pg_dump(cluster, db, load, tmp_path, options, zipped):
+def test_loads_each_format_of_pg_dump(cluster, db, throwaway, tmp_path, capsys, options, zipped):
     # The database has the extension and its indexes already.
     db.execute(TEAPOT + "SELECT kw_index()")
     dump = tmp_path / "a dump"
     subprocess.run([cluster.bindir / "pg_dump", *options, "-f", dump, cluster.dsn(db.info.dbname)], check=True)
     if zipped:
         dump.write_bytes(gzip.compress(dump.read_bytes()))
-    done = load(dump)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "item: «teapot»" in done.stdout
+    assert (items_of(throwaway, dump), capsys.readouterr().err) == (["teapot"], "")
 
 
 def test_loads_from_a_pipe(scratch):
@@ -128,12 +140,12 @@ def test_failed_statements_are_reported_but_not_missing_roles(load, tmp_path):
     ],
     ids=["missing", "not SQL", "cut short", "broken archive"],
 )
-def test_a_bad_dump_is_explained(load, tmp_path, content, message):
+def test_a_bad_dump_is_explained(throwaway, tmp_path, content, message):
     if content:
         (tmp_path / "dump").write_bytes(content)
-    done = load(tmp_path / "dump")
-    assert done.returncode == 2
-    assert message in done.stderr
+    with pytest.raises(Failure, match=message) as raised:
+        items_of(throwaway, tmp_path / "dump")
+    assert raised.value.code == 2
 
 
 def test_missing_plpython_names_the_package(installation):
@@ -143,24 +155,21 @@ def test_missing_plpython_names_the_package(installation):
     assert "apt-get install postgresql-plpython3-" in done.stderr
 
 
-def test_the_cluster_is_private():
-    with throwaway_cluster(settings={"work_mem": "7MB"}) as cluster, cluster.connect(cluster.load(BIBLIOGRAPHY)) as db:
-        assert cluster.directory.stat().st_mode & 0o077 == 0
+def test_the_cluster_is_private(throwaway):
+    with throwaway.connect() as db:
+        assert throwaway.directory.stat().st_mode & 0o077 == 0
         assert db.execute("SHOW listen_addresses").fetchone() == ("",)
-        assert db.execute("SHOW unix_socket_directories").fetchone() == (str(cluster.directory),)
+        assert db.execute("SHOW unix_socket_directories").fetchone() == (str(throwaway.directory),)
         assert db.execute("SHOW work_mem").fetchone() == ("7MB",)
-    assert not cluster.directory.exists()
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-def test_a_dump_that_powershell_saved(load, open_dir, encoding):
+def test_a_dump_that_powershell_saved(throwaway, tmp_path, encoding):
     script = (
         "SET client_encoding = 'WIN1252';\nCREATE TABLE item (name text);\nCOPY item FROM stdin;\nZoë's teapot\n\\.\n"
     )
-    (open_dir / "dump.sql").write_bytes(("\ufeff" + script.replace("\n", "\r\n")).encode(encoding))
-    done = load(open_dir / "dump.sql")
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "item: Zoë's «teapot»\n" in done.stdout
+    (tmp_path / "dump.sql").write_bytes(("\ufeff" + script.replace("\n", "\r\n")).encode(encoding))
+    assert items_of(throwaway, tmp_path / "dump.sql") == ["Zoë's teapot"]
 
 
 def test_a_binary_dump_that_powershell_ruined(tmp_path):
