@@ -113,3 +113,24 @@ def test_examples_of_real_databases_have_answers(sample, name):
     database = kwsearch.connect(sample(name))
     examples = database.ask("browse.examples").value
     assert len(examples) == 6 and all(database.search(own["query"], semantics="all") for own in examples)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        {
+            "shop_order": "order",
+            "shop_ordertype": "order type",
+            "shop_notebook": "notebook",
+            "shop_group": "shop_group",
+            "staff_group": "staff_group",
+            "staff_pay_scale": "pay scale",
+        },
+        {"credit_card": "credit card", "credit_note": "credit note", '"BankAccount"': "bank account", "bank": "bank"},
+    ],
+)
+def test_a_title_drops_only_a_mark_that_all_tables_have_and_parts_known_words(db, titles):
+    for name in titles:
+        db.execute(f"CREATE TABLE {name} AS SELECT 1 AS id, 'teapot' AS note, 2 AS order_type")
+    facets = kwsearch.connect(db).facets("teapot")
+    assert {own.table_name.removeprefix("public."): own.label for own in facets if not own.column_name} == titles

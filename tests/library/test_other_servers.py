@@ -28,6 +28,7 @@ def test_sources(cluster, template):
         assert json.loads(command(*search, "--format", "json").stdout) == expected
         lines = command(*search, "--format", "csv").stdout.splitlines()
         assert [row["source"] for row in csv.DictReader(lines)] == [row["source"] for row in expected]
+        assert "--sources searches" in command("search", *search[2:]).stderr
         for wrong in (["--source-method", "guess"], ["--source-count", "0"], ["--table", "note"]):
             assert command(*search, *wrong).returncode == 2
 

@@ -92,6 +92,17 @@ def test_by_keyboard_from_the_box_to_a_row_and_back(visit):
     expect(answers(page)).to_have_count(20)
 
 
+def test_the_box_of_a_rows_page_searches_as_you_type(visit):
+    page = visit("/row?table=public.customer&key=1")
+    page.keyboard.type("/leaking")
+    expect(answers(page).first).to_contain_text("Leaking valve")
+    expect(page).to_have_url("/?q=leaking")
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Alder Köhler")
+    page.go_forward()
+    expect(answers(page).first).to_contain_text("Leaking valve")
+
+
 def test_copied_sql_runs_and_the_csv_downloads(visit, agent):
     page = visit("/?q=leaking+night", permissions=["clipboard-read", "clipboard-write"])
     page.get_by_text("SQL", exact=True).first.click()

@@ -62,6 +62,11 @@ def test_an_answer_names_the_parents_that_may_be_seen(site):
     assert "referrer " not in text_of(site.get("/?q=2002")).partition("SQL")[0]
 
 
+def test_a_row_that_many_answers_share_is_described_once(site):
+    text = text_of(site.get("/?q=copper+printer"))
+    assert text.count("Copper Kettle") == 10 and text.count("long story") == 1
+
+
 def test_the_page_says_how_it_read_the_query_and_offers_it_as_typed(site):
     page = site.get("/?q=lisbom")
     assert re.search(r"lisbon.*lisbom.*Search exactly as typed", text_of(page))
@@ -164,7 +169,10 @@ def test_sources_are_searched_where_there_are_any(cluster, template, site):
     with Federation(cluster, template) as federation:
         federation.add("north", notes("Café kettle"))
         with serving(cluster.dsn(federation.db.info.dbname)) as coordinator:
-            assert 'name="sources"' in coordinator.get("/").text
+            assert 'type="hidden" name="sources"' in coordinator.get("/").text
+            assert "./?q=cafe&sources=1" in links(coordinator.get("/?q=cafe"))
+            federation.db.execute("CREATE TABLE own (body text)")
+            assert 'type="checkbox" name="sources"' in coordinator.get("/").text
             page = coordinator.get("/?q=cafe&sources=1")
             assert "in north" in text_of(page) and "<mark>Café</mark>" in page.text
             assert not [url for url in links(page) if url.startswith("row")]

@@ -1,5 +1,6 @@
 """`kwsearch search`."""
 
+import contextlib
 import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from rich.text import Text
 
 from ..database import Database
-from ..errors import BadArgument
+from ..errors import BadArgument, NotInstalled
 from ..results import FlatRow, Results, SourceAnswer
 from .connection import Target, open_database
 from .console import Console
@@ -42,8 +43,15 @@ def show(database: Database, request: Search, output: str = "tree") -> ExitCode:
     found = {"tree": _show_tree, "json": _show_json, "csv": _show_csv}[output](database, request)
     report_notices(found.notices)
     if not found and output == "tree":
-        report("notice", "no answers")
+        report("notice", "no answers", None if request.in_sources else _hint_of_sources(database))
     return ExitCode.TIMED_OUT if found.timed_out else ExitCode.OK if found else ExitCode.NEGATIVE
+
+
+def _hint_of_sources(database: Database) -> str | None:
+    with contextlib.suppress(NotInstalled):
+        if database.ask("browse.overview").value["sources"]:
+            return "Only this database was searched. --sources searches its sources."
+    return None
 
 
 def _show_json(database: Database, request: Search) -> Results[Any]:

@@ -1,5 +1,6 @@
 """Messages for the person at the terminal."""
 
+import re
 import sys
 from collections.abc import Iterable
 
@@ -25,7 +26,12 @@ def report_error(error: Error) -> None:
 
 def report_notices(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        report(notice.level, notice.message, notice.hint)
+        report(notice.level, notice.message, notice.hint and _with_options(notice.hint))
+
+
+def _with_options(hint: str) -> str:
+    """The engine's hints name the arguments of kw_search."""
+    return re.sub(r"semantics => '(\w+)'", r"--semantics \1", hint).replace("timeout_ms", "--timeout-ms")
 
 
 def count(number: int, noun: str) -> str:

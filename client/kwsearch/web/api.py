@@ -105,7 +105,7 @@ def routes(pool: Pool) -> APIRouter:
 
     @router.get("/examples")
     async def examples(request: Request, n: Annotated[int, Query(ge=1, le=12)] = 6) -> Response:
-        """Searches that have answers in this database: `examples`, each with `query` and `table_name`."""
+        """Searches that have answers in this database: `examples`, each with `query`, `table_name` and `title`."""
         reply = await pool.run(request, lambda db: db.ask("browse.examples", n=n, timeout_ms=timeout_ms))
         return _json(f'{{"examples":{reply.json}}}')
 

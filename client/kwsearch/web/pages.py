@@ -51,9 +51,11 @@ def routes(pool: Pool) -> APIRouter:
         return database.search(search.query, **arguments)
 
     def results(database: Database, search: Search) -> dict[str, Any]:
-        if search.words.strip():
-            return {"found": Found(database, answers(database, search, search.k + 1, True), search.k)}
-        return {"found": None, "examples": database.ask("browse.examples", timeout_ms=extras_ms).value}
+        if not search.words.strip():
+            return {"found": None, "examples": database.ask("browse.examples", timeout_ms=extras_ms).value}
+        found = Found(database, answers(database, search, search.k + 1, True), search.k)
+        offers_sources = not (found.cards or search.sources) and database.ask("browse.overview").value["sources"]
+        return {"found": found, "offers_sources": offers_sources}
 
     def facets(database: Database, search: Search) -> list[FacetGroup]:
         return facet_groups(database.facets(search.query, semantics=search.semantics, timeout_ms=extras_ms), search)

@@ -9,7 +9,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from .problems import Problem, sentence
 from .state import LONGEST_QUERY, Search, row_url, storable
-from .views.words import hue, spaced, table_name
+from .views.words import hue, spaced
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -19,7 +19,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters.update(hue=hue, spaced=spaced, table_name=table_name, sentence=sentence, grouped="{:,}".format)
+_templates.filters.update(hue=hue, spaced=spaced, sentence=sentence, grouped="{:,}".format)
 _templates.globals.update(row_url=row_url, longest_query=LONGEST_QUERY, search=Search(), overview=None)
 _templates.globals["lost"] = Problem(503, "The search server cannot be reached", "Check your connection.")
 
@@ -37,7 +37,8 @@ def refuse(request: Request, problem: Problem) -> Response:
         back = f".{path}?{request.scope['query_string'].decode('latin-1')}".removesuffix("?")
         response = render("sign_in.html", 401, back=back, wrong=False)
     else:
-        search = Search(storable(request.query_params.get("q", "")[:LONGEST_QUERY]))
+        given = request.query_params
+        search = Search(storable(given.get("q", "")[:LONGEST_QUERY]), sources=given.get("sources") == "1")
         page = "parts/problem.html" if path.startswith("/parts/") else "problem.html"
         response = render(page, problem.status, problem=problem, search=search)
     response.headers.update(problem.headers)

@@ -11,6 +11,7 @@ from ..browse import completion, rows
 from ..browse.examples import examples as make_examples
 from ..browse.facets import facets as count_facets
 from ..browse.records import to_json
+from ..browse.titles import title
 from ..search.request import Request, at_least
 from ..search.scope import open_context
 from .search import run_search
@@ -66,9 +67,12 @@ def row(server: Server, arguments: Json) -> str:
     return to_json(rows.describe_row(context, *found, steps, k, skip))
 
 
-def parents(server: Server, arguments: Json) -> str:
+def surroundings(server: Server, arguments: Json) -> str:
+    """What answers are shown with: the titles of the tables in `names`, and the parents of `rows`."""
     context = open_context(server, Request({"timeout_ms": arguments.get("timeout_ms")}))
-    return json.dumps(rows.named_parents(context, arguments["rows"]))
+    names = set(arguments["names"])
+    titles = {table.sql: title(context, table) for table in context.tables if table.sql in names}
+    return json.dumps({"titles": titles, "parents": rows.named_parents(context, arguments["rows"])})
 
 
 def _count(arguments: Json, name: str, default: int) -> int:
@@ -78,4 +82,4 @@ def _count(arguments: Json, name: str, default: int) -> int:
     return count
 
 
-COMMANDS = (complete, facets, examples, overview, row, parents)
+COMMANDS = (complete, facets, examples, overview, row, surroundings)

@@ -13,6 +13,7 @@ from ..catalog.model import Step, Table
 from ..catalog.naming import core_parts, name_parts
 from ..catalog.roles import why_history
 from .records import find_parents, labels, telling_steps
+from .titles import title
 
 _MOST_TABLES = 24
 _ROWS_OF_A_TABLE = 30
@@ -49,7 +50,10 @@ def examples(context: Context, count: int) -> list[Json]:
     for table, own in rows.items():
         if query := next((query for query in queries(table, own, (len(found) + 1) % 3) if query not in found), None):
             found[query] = table
-    return [{"query": query, "table_name": table.sql} for query, table in list(found.items())[:count]]
+    return [
+        {"query": query, "table_name": table.sql, "title": title(context, table)}
+        for query, table in list(found.items())[:count]
+    ]
 
 
 def _has_names(table: Table) -> bool:

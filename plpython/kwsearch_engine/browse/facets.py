@@ -12,6 +12,7 @@ from ..catalog.model import Step, Table
 from ..probes.narrowing import Filter, can_narrow, value_text
 from ..probes.top_k import Answer
 from .records import find_parents, labels
+from .titles import title
 
 _MOST_VALUES = 20
 _LONGEST_VALUE = 80
@@ -53,7 +54,7 @@ def facets(context: Context, answers: Sequence[Answer]) -> list[Json]:
             "value": facet.filter.value if facet.filter.column else None,
             "answers": facet.answers,
             "filter": str(facet.filter),
-            "label": names.get(facet, facet.filter.value) if facet.filter.column else facet.filter.table.display,
+            "label": names.get(facet, facet.filter.value) if facet.filter.column else title(context, facet.filter.table),
             "total": len(answers),
         }
         for facet in listed

@@ -13,6 +13,7 @@ from ..catalog.model import Step, Table
 from ..catalog.roles import is_stamp, why_history
 from ..results.fetch import fetch
 from ..results.labels import label
+from .titles import title
 
 Parents = dict[tuple[Step, object], Row]
 
@@ -63,13 +64,13 @@ def labels(context: Context, pairs: Iterable[tuple[Table, Row]]) -> dict[tuple[T
     return {pair: label(pair[0], fetched) for pair, fetched in fetch(context, wanted).items()}
 
 
-def describe_table(table: Table) -> Json:
+def describe_table(context: Context, table: Table) -> Json:
     columns = [
         {"name": column.name, "type": column.declared_type, "is_label": column.is_label}
         for column in table.columns.values()
         if column.shown
     ]
-    return {"table": table.sql, "name": table.display, "columns": columns}
+    return {"table": table.sql, "name": title(context, table), "columns": columns}
 
 
 def describe_parents(
@@ -91,7 +92,7 @@ def describe_parents(
                     {
                         "columns": [column.name for column in step.link.child_columns if column.shown],
                         "table": step.table.sql,
-                        "name": step.table.display,
+                        "name": title(context, step.table),
                         "address": address(step.table, parent),
                         "label": named[step.table, parent],
                     }

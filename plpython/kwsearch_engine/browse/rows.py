@@ -114,7 +114,7 @@ def describe_row(context: Context, table: Table, row: Row, steps: list[Step], k:
     described = describe_rows(context, {child: own for child, own in rows.items() if own}, _LONGEST_CELL)
     children = [
         {
-            **describe_table(family.step.table),
+            **describe_table(context, family.step.table),
             "link": family.step.link.name,
             "link_columns": [column.name for column in family.step.link.child_columns if column.shown],
             "ambiguous": family.step.link.ambiguous,
@@ -125,7 +125,7 @@ def describe_row(context: Context, table: Table, row: Row, steps: list[Step], k:
         for family in families
         if family.count != 0
     ]
-    return own and {**describe_table(table), **own, "children": children}
+    return own and {**describe_table(context, table), **own, "children": children}
 
 
 def _quickest_first(families: list[Children]) -> list[list[Children]]:

@@ -6,9 +6,11 @@ import { announce, box } from "./page.js";
 const PAUSE_MS = 90;
 const main = document.getElementById("main");
 const sources = box.form.elements.sources;
+// The box is on every page, and typing in it leads here.
+const home = new URL("./", location).pathname;
 let request = new AbortController();
 let timer;
-let shown = location.search;
+let shown = location.pathname + location.search;
 // A run of keystrokes makes one entry in the history.
 let typing = false;
 
@@ -36,7 +38,7 @@ async function load(query) {
     if (!signal.aborted) showLost();
   }
   if (signal.aborted) return false;
-  shown = query;
+  shown = home + query;
   main.removeAttribute("aria-busy");
   document.title = [new URLSearchParams(query).get("q"), "kwsearch"].filter(Boolean).join(" · ");
   return true;
@@ -69,7 +71,8 @@ function showLost() {
 }
 
 function go(query, replace) {
-  history[replace || query === location.search ? "replaceState" : "pushState"](null, "", query || "./");
+  const stays = replace || home + query === location.pathname + location.search;
+  history[stays ? "replaceState" : "pushState"](null, "", home + query);
   return load(query);
 }
 
@@ -90,7 +93,8 @@ box.addEventListener("input", () => {
   supersede();
   completions.outdate();
   timer = setTimeout(() => {
-    completions.complete(box.value);
+    // Completions come from this database's own rows.
+    completions.complete(new FormData(box.form).has("sources") ? "" : box.value);
     go(typedQuery(), typing).then((done) => done && scrollTo(0, 0));
     typing = true;
   }, PAUSE_MS);
@@ -107,7 +111,7 @@ sources?.addEventListener("change", () => box.form.requestSubmit());
 
 main.addEventListener("click", async (event) => {
   const link = event.target.closest("a[data-state], #more");
-  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  if (link?.pathname !== home || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
   const { search, hash } = link;
   fillBox(search);
@@ -131,7 +135,8 @@ document.addEventListener("keydown", (event) => {
 });
 
 addEventListener("popstate", () => {
-  if (location.search === shown && !main.hasAttribute("aria-busy")) return;
+  if (location.pathname + location.search === shown && !main.hasAttribute("aria-busy")) return;
+  if (location.pathname !== home) return location.reload();
   fillBox(location.search);
   load(location.search);
 });

@@ -22,13 +22,16 @@ _MOST_PARENTS = 3
 class RowView:
     """One row of an answer, with the rows that are joined to it further on."""
 
-    def __init__(self, row: dict[str, Any], earlier: "RowView | None") -> None:
-        self.table = table_name(row["table"])
-        self.place: list[str] | None = [row["table"], *row["address"]] if "address" in row else None
+    def __init__(self, row: dict[str, Any], earlier: "RowView | None", is_local: bool) -> None:
+        self.sql_name: str = row["table"]
+        self.table = table_name(self.sql_name)  # until its title is known
+        self.place: list[str] | None = [row["table"], *row["address"]] if is_local else None
         self.url = row_url(row["table"], row["address"]) if self.place else None
         self.joined: list[RowView] = []
         self.names_table = any(name not in row["row"] for name in row["matched"])
-        self.how, self.role = _join(row["link"], self.table, earlier.table) if earlier else ("", "")
+        self.role = _role(row["link"], self.table, earlier.table) if earlier else ""
+        self.is_repeated = False
+        self._link, self._earlier = row["link"], earlier
         self.holds_words = bool(row["matched"])
 
         label, matches = row["label"] or "", dict(_matches(row))
@@ -45,9 +48,20 @@ class RowView:
         self._details = list(_details(row, label, matches))
 
     @property
+    def how(self) -> str:
+        """A sentence on its join to the earlier row."""
+        if not self._earlier:
+            return ""
+        if self._link["direction"] == "references":
+            return f"its {', '.join(self._link['columns'])} points to the {spaced(self._earlier.table)}"
+        return f"the {spaced(self._earlier.table)} points to it by {', '.join(self._link['to_columns'])}"
+
+    @property
     def room(self) -> int:
         """How many parents and details go with it. A row that only connects others needs none, if it has a name."""
-        if not self.how:
+        if self.is_repeated:
+            return 0
+        if not self._earlier:
             return max(0, _BESIDE_FIRST_ROW - len(self.matches))
         connects = bool(self.joined) and not self.holds_words
         return 0 if connects and not self.key else max(0, _BESIDE_OTHER_ROWS - len(self.matches))
@@ -60,7 +74,7 @@ class RowView:
 
     @property
     def only_links(self) -> bool:
-        return bool(self.how and self.joined) and not (self.holds_words or self.details or "".join(self.label))
+        return bool(self._earlier and self.joined) and not (self.holds_words or "".join(self.label))
 
 
 class Card:
@@ -74,7 +88,7 @@ class Card:
         self.rows: list[RowView] = []
         for row in answer["tuples"]:
             earlier = self.rows[row["link"]["to"]] if row["link"] else None
-            self.rows.append(RowView(row, earlier))
+            self.rows.append(RowView(row, earlier, not self.source))
             if earlier:
                 earlier.joined.append(self.rows[-1])
 
@@ -95,14 +109,31 @@ class Found:
         self.warnings = [message for message in warnings if not message.startswith("the time limit of")]
         self.out_of_time = self.warnings != warnings
         self.remarks = [notice.message for notice in others if notice.level != "warning"]
-        _add_parents(database, self.cards)
+        _mark_repeats(self.cards)
+        _add_surroundings(database, [card for card in self.cards if not card.source])
 
 
-def _add_parents(database: Database, cards: list[Card]) -> None:
-    """A track is better known by its album than by any column of its own."""
+def _mark_repeats(cards: list[Card]) -> None:
+    """A row is described once, so that what differs from answer to answer stands out."""
+    described: set[str] = set()
+    for card in cards:
+        for row in card.rows:
+            row.is_repeated = row.url in described and len(card.rows) > 1
+            if row.url and row.room:
+                described.add(row.url)
+
+
+def _add_surroundings(database: Database, cards: list[Card]) -> None:
+    """Titles, and parents: a track is better known by its album than by any column of its own."""
+    if not cards:
+        return
+    rows = [row for card in cards for row in card.rows]
     wanted = [(card, row) for card in cards for row in card.rows if row.place and row.holds_words and row.room]
-    found = database.ask("browse.parents", rows=[row.place for _, row in wanted]).value if wanted else []
-    for (card, row), parents in zip(wanted, found):
+    names = sorted({row.sql_name for row in rows})
+    found = database.ask("browse.surroundings", names=names, rows=[row.place for _, row in wanted]).value
+    for row in rows:
+        row.table = found["titles"].get(row.sql_name, row.table)
+    for (card, row), parents in zip(wanted, found["parents"]):
         shown = {other.url for other in card.rows}
         for parent in parents:
             url = row_url(parent["table"], parent["address"])
@@ -125,18 +156,16 @@ def _cut(text: str, length: int) -> str:
 
 def _is_reading(notice: Notice) -> bool:
     """The engine's hint to such a notice tells how to search as typed. That of a source only names the source."""
-    return notice.level == "notice" and ("as typed" in (notice.hint or "") or notice.message.startswith("in source "))
+    return notice.level == "notice" and ("as typed" in (notice.hint or "") or notice.message.startswith("in source"))
 
 
-def _join(link: dict[str, Any], table: str, earlier: str) -> tuple[str, str]:
-    """A sentence on the join, and the link's own name where the tables' names do not tell it."""
-    here, there = ", ".join(link["columns"]), ", ".join(link["to_columns"])
-    if link["direction"] == "references":
-        how, role, parent = f"its {here} points to the {spaced(earlier)}", link_name(link["columns"]), earlier
-    else:
-        how, role, parent = f"the {spaced(earlier)} points to it by {there}", link_name(link["to_columns"]), table
-    plain = len(link["columns"]) > 1 or _letters(role).removesuffix("id") in _letters(parent)
-    return how, "" if plain else f"by {role}" if link["direction"] == "references" else role
+def _role(link: dict[str, Any], table: str, earlier: str) -> str:
+    """The link's own name, where the tables' names do not tell it."""
+    points = link["direction"] == "references"
+    role, parent = link_name(link["columns" if points else "to_columns"]), earlier if points else table
+    if len(link["columns"]) > 1 or _letters(role).removesuffix("code") in _letters(parent):
+        return ""
+    return f"by {role}" if points else role
 
 
 def _matches(row: dict[str, Any]) -> Iterator[tuple[str, Marked]]:

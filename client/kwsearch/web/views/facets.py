@@ -59,7 +59,7 @@ def facet_groups(facets: Sequence[Facet], search: Search) -> list[FacetGroup]:
         recurring = sum(facet.answers for facet in own[:_MOST_CHOICES] if facet.answers > 1)
         return min(entropy, 1) * recurring / own[0].total * (1 if in_words else 0.3)
 
-    groups = [group("Kind", None, list(tables.values()))]
+    groups = [group("Includes", None, list(tables.values()))]
     # A city and its postal code part the answers alike.
     divisions = set()
     for (table, column), own in sorted(columns.items(), key=lambda item: -worth(item[1])):

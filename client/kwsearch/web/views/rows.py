@@ -36,7 +36,10 @@ class Family:
             if column["name"] not in left_out and any(column["name"] in cells for _, cells in rows)
         ]
         columns = {name: [cells[name] for _, cells in rows if name in cells] for name in names}
-        names = sorted(names, key=lambda name: _is_dull(name, columns[name][0])) if whole else _most_telling(columns)
+        if whole:
+            names.sort(key=lambda name: _is_dull(name, columns[name][0]))
+        else:
+            names = _most_telling({name: own for name, own in columns.items() if not _is_in_labels(name, rows)})
         self.has_names = any(column["is_label"] for column in family["columns"])
         self.headings = {name: _heading(name, [cells.get(name) for _, cells in rows]) for name in names}
         self.numbers = {name for name in names for _, cells in rows if name in cells and cells[name].kind == "number"}
@@ -100,7 +103,12 @@ def _heading(name: str, cells: list[Cell | None]) -> str:
 
 
 def _is_dull(name: str, cell: Cell) -> bool:
-    return is_bookkeeping(name) and not cell.url
+    return name.startswith("_") or (is_bookkeeping(name) and not cell.url)
+
+
+def _is_in_labels(name: str, rows: list[tuple[dict[str, Any], dict[str, Cell]]]) -> bool:
+    """A row with no name is labelled by its key and some text of its own."""
+    return all(row["label"].partition(" ")[2] == cells[name].text for row, cells in rows if name in cells)
 
 
 def _most_telling(columns: dict[str, list[Cell]]) -> list[str]:

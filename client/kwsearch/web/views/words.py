@@ -22,7 +22,9 @@ def parse(text: str) -> Any:
 
 def spaced(name: str) -> str:
     """A table's or a column's name, for those who never saw the schema."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_+", " ", name).strip() or name
+    # The marks of a module and a type, as in p_first_name_c.
+    bare = re.sub(r"^(?!is_)[a-z]{1,2}_(\w{3,})_[a-z]$", r"\1", name)
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_+", " ", bare).strip() or name
 
 
 def table_name(quoted: str) -> str:
@@ -32,12 +34,12 @@ def table_name(quoted: str) -> str:
 
 def hue(table: str) -> int:
     """Which of the style sheet's eight colours a table has, on every page."""
-    return zlib.crc32(table.encode()) % 8
+    return zlib.crc32(spaced(table).encode()) % 8
 
 
 def link_name(columns: list[str]) -> str:
     """`support_rep_id` is the support rep."""
-    return ", ".join(re.sub(r"(?i)^fk | (id|key|fk)$", "", spaced(column)) for column in columns)
+    return ", ".join(re.sub(r"(?i)^fk | (id|key|fk)$|(?<=[a-z]{4})id$", "", spaced(column)) for column in columns)
 
 
 def exact(value: Any, indent: str | None = None) -> str:
@@ -46,11 +48,13 @@ def exact(value: Any, indent: str | None = None) -> str:
 
 
 def readable(value: Any) -> str:
-    """On one line, and without the parts of a timestamp that say nothing."""
+    """On one line, and without the parts of a timestamp or number that say nothing."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list) and not any(isinstance(item, (list, dict)) for item in value):
         return ", ".join(map(readable, value))
+    if isinstance(value, Number):
+        return re.sub(r"(\.\d{2,}?)0+$", r"\1", value)
     if isinstance(value, str) and (found := re.fullmatch(_TIMESTAMP, value)):
         return found[1] if found[2] == "00:00:00" else f"{found[1]} {found[2][:5]}"
     return " ".join(exact(value).split())
