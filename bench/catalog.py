@@ -2,7 +2,7 @@
 
 import statistics
 
-from .lab import SHARED, Connection, Lab, read_toml
+from .lab import Connection, Lab, application_queries
 from .measure import backend_megabytes, by_turns, once, print_table, search, statement
 from .speed import yardstick
 
@@ -46,18 +46,17 @@ def first_application_search(lab: Lab) -> None:
     rows = []
     with lab.bibliography() as warm:
         plain = statement(warm, yardstick(lab)[1])
-        for path in sorted((SHARED / "cases" / "applications").glob("*.toml")):
-            cases = read_toml(path)
+        for name, queries in application_queries().items():
             rounds = []
-            for case in cases["case"][:7]:
+            for query in queries[:7]:
                 (unit,) = by_turns(plain, most=9)
-                with lab.sample(cases["database"]) as db:
-                    first = once(search(db, case["query"]))
-                with lab.sample(cases["database"]) as db:
+                with lab.sample(name) as db:
+                    first = once(search(db, query))
+                with lab.sample(name) as db:
                     # With no word to look for, a search loads the engine and the catalog, and does no more.
                     loading = once(search(db, ""))
                     rounds.append((first, first / unit, loading / unit, backend_megabytes(db)))
-            rows.append((cases["database"], *map(statistics.median, zip(*rounds))))
+            rows.append((name, *map(statistics.median, zip(*rounds))))
     print_table(
         "The first search of a connection to an application",
         ("database", "ms", "yardsticks", "of those, loading the engine and the catalog", "MB after loading"),

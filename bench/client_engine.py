@@ -8,7 +8,7 @@ from psycopg.conninfo import make_conninfo
 
 import kwsearch
 
-from .lab import SHARED, Connection, Lab, read_toml
+from .lab import SHARED, Connection, Lab, application_queries, read_toml
 from .measure import by_turns, once, print_table, search
 from .proxy import DelayingProxy
 from .speed import yardstick
@@ -64,10 +64,7 @@ def _workloads(lab: Lab) -> Iterator[tuple[str, Connection, list[str]]]:
     if not lab.has_shared:
         yield "generated", lab.bibliography(), [yardstick(lab)[0], "oftenk", "commonk", "oftenk commonk"]
         return
-    queries = {
-        path.stem: [case["query"] for case in read_toml(path)["case"]]
-        for path in sorted((SHARED / "cases" / "applications").glob("*.toml"))
-    }
+    queries = application_queries()
     for case in read_toml(SHARED / "cases" / "speed.toml")["case"]:
         queries.setdefault(case["database"], []).append(case["query"])
     for name, own in queries.items():

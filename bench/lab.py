@@ -26,6 +26,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
+def application_queries() -> dict[str, list[str]]:
+    """The judged queries of each application's database."""
+    files = map(read_toml, sorted((SHARED / "cases" / "applications").glob("*.toml")))
+    return {cases["database"]: [case["query"] for case in cases["case"]] for cases in files}
+
+
 class Lab:
     """A cluster, with the databases that benchmarks have asked for so far."""
 

@@ -1,6 +1,7 @@
 """Finding the rows that hold a word or value: awkward words, long documents, a large table and row security."""
 
 from statistics import geometric_mean
+from typing import Any
 
 from .generated import word
 from .lab import Connection, Lab
@@ -65,7 +66,7 @@ def policy(lab: Lab) -> None:
 
 
 def _report(lab: Lab, db: Connection, title: str, queries: tuple[str, ...]) -> None:
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     with lab.bibliography() as other:
         for query in queries:
             taken, stick = by_turns(search(db, query), statement(other, yardstick(lab)[1]))
@@ -82,8 +83,9 @@ def _fill_documents(db: Connection) -> None:
     db.execute(
         """INSERT INTO document
            SELECT id, 'Closing ' || string_agg(word, CASE WHEN n %% 12 = 0 THEN '. ' ELSE ' ' END)
-           FROM (SELECT id, n, floor(30000 ^ random()) AS rank FROM generate_series(1, %s) id, generate_series(1, 460) n)
-               AS drawn JOIN unnest(%s::text[]) WITH ORDINALITY AS vocabulary (word, rank) USING (rank)
+           FROM (SELECT id, n, floor(30000 ^ random()) AS rank
+                 FROM generate_series(1, %s) id, generate_series(1, 460) n) AS drawn
+           JOIN unnest(%s::text[]) WITH ORDINALITY AS vocabulary (word, rank) USING (rank)
            GROUP BY id""",
         [_DOCUMENTS, [word(rank) for rank in range(1, 30_001)]],
     )

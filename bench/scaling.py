@@ -8,7 +8,7 @@ from itertools import islice
 from psycopg.rows import dict_row
 
 from .generated import WIDE_HUBS, WIDE_ROWS, WIDE_TABLES, own_word, wide_keys, word
-from .lab import SHARED, Connection, Lab, add_plain_indexes, read_toml
+from .lab import Connection, Lab, add_plain_indexes, application_queries
 from .measure import Work, backend_megabytes, by_turns, once, print_table, search, search_sql, statement
 from .speed import author_and_title, coauthors, one_table, yardstick
 
@@ -85,12 +85,11 @@ def application_memory(lab: Lab) -> None:
         print("\nThe memory on applications needs the shared samples.")
         return
     rows = []
-    for path in sorted((SHARED / "cases" / "applications").glob("*.toml")):
-        cases = read_toml(path)
-        with lab.sample(cases["database"]) as db:
-            works = [search(db, case["query"]) for case in cases["case"]] * 2
+    for name, queries in application_queries().items():
+        with lab.sample(name) as db:
+            works = [search(db, query) for query in queries] * 2
             sizes = [(_watch(db, work), backend_megabytes(db)) for work in works]
-        rows.append((cases["database"], len(works), sizes[0][1], sizes[-1][1], max(peak for peak, _ in sizes)))
+        rows.append((name, len(works), sizes[0][1], sizes[-1][1], max(peak for peak, _ in sizes)))
     print_table(
         "A backend's own memory on applications",
         ["database", "searches", "MB after the first", "after all", "at the peak"],

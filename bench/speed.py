@@ -3,7 +3,7 @@
 from statistics import geometric_mean, median
 
 from .generated import word
-from .lab import SHARED, Lab, add_plain_indexes, read_toml
+from .lab import SHARED, Lab, add_plain_indexes, application_queries, read_toml
 from .measure import by_turns, once, print_table, search, search_sql, statement
 
 Case = tuple[str, str]
@@ -85,6 +85,29 @@ def run(lab: Lab) -> None:
     with lab.bibliography() as db:
         rows = [(query, by_turns(search(db, query), statement(db, sql))) for query, sql in _other_cases(lab)]
         _report("Other words of the same shapes" if lab.has_shared else "Against hand-written SQL", rows)
+
+
+def applications(lab: Lab) -> None:
+    """The judged queries on real applications' databases, which have no one right SQL."""
+    if not lab.has_shared:
+        print("\nThe speed on applications needs the shared samples.")
+        return
+    timed: dict[str, list[tuple[float, float, bool, str]]] = {}
+    with lab.bibliography() as other:
+        stick = statement(other, yardstick(lab)[1])
+        for name, queries in application_queries().items():
+            with lab.sample(name) as db:
+                for query in queries:
+                    ms, unit = by_turns(search(db, query), stick, seconds=0.3, most=9)
+                    timed_out = any(answer[6] for answer in search(db, query)())
+                    timed.setdefault(name, []).append((ms / unit, ms, timed_out, query))
+    timed["all"] = [case for cases in timed.values() for case in cases]
+    rows = []
+    for name, cases in timed.items():
+        sticks, times, late, _ = zip(*cases)
+        rows.append((name, len(cases), median(times), median(sticks), max(sticks), sum(late), max(cases)[3]))
+    heading = ["database", "queries", "median ms", "median yardsticks", "worst", "timed out", "the slowest"]
+    print_table("Applications", heading, rows)
 
 
 def first_search(lab: Lab) -> None:

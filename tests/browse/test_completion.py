@@ -105,7 +105,9 @@ def test_the_same_words_with_and_without_indexes(db):
 
 
 def test_a_word_after_a_hyphen_goes_on_from_the_one_before(db):
-    db.execute("CREATE TABLE item AS SELECT unnest('{Road-150, 152 Mill Road, Süd-Öl, Öko Süd, 7-7-71}'::text[]) AS name")
+    db.execute(
+        "CREATE TABLE item AS SELECT unnest('{Road-150, 152 Mill Road, Süd-Öl, Öko Süd, 7-7-71}'::text[]) AS name"
+    )
     database = kwsearch.connect(db)
     assert [sorted(completed(database, query)) for query in ("road-15", "road 15", "sud-o", "7-7")] == [
         ["road-150"],

@@ -54,7 +54,9 @@ def facets(context: Context, answers: Sequence[Answer]) -> list[Json]:
             "value": facet.filter.value if facet.filter.column else None,
             "answers": facet.answers,
             "filter": str(facet.filter),
-            "label": names.get(facet, facet.filter.value) if facet.filter.column else title(context, facet.filter.table),
+            "label": names.get(facet, facet.filter.value)
+            if facet.filter.column
+            else title(context, facet.filter.table),
             "total": len(answers),
         }
         for facet in listed

@@ -107,7 +107,7 @@ def _stress(terms: list[Term], typed: str) -> dict[Term, str]:
             stress[term], term.stop = "filler", True
         elif any(word in language.vague for language in LANGUAGES):
             stress[term] = "vague"
-        elif term is sentence.kind or (sentence.marked and not any(map(str.isdigit, word))):
+        elif term is sentence.kind or (sentence.marks_values and not any(map(str.isdigit, word))):
             stress[term] = "unmarked"
         elif len(word) == 1 and sum(other.stop for other in terms) == 1 and not sentence.is_sentence:
             term.stop = False

@@ -28,6 +28,8 @@ class Sentence:
         }
         self.marked = set(self._marked(typed))
         self.filler -= self.marked
+        # A comparison or a filter stands out by itself, and shows nothing of how this writer treats values.
+        self.marks_values = any(term.alternatives[0].scope is None for term in self.marked)
         # The songs of `songs by queen`, which the data may well call something else.
         asks = len(terms) > 2 and any(self.words[1] in language.prepositions for language in LANGUAGES)
         self.kind = terms[0] if asks and len(singulars(self.words[0])) > 1 and terms[0].typed.islower() else None

@@ -53,9 +53,11 @@ def _replacements(outcome: Outcome) -> Iterator[str]:
         for terms, words in guessed(outcome, answer).items():
             meant.setdefault(terms, []).extend(words)
     for terms, words in meant.items():
-        listed = '" or "'.join(list(dict.fromkeys(words))[:_MOST_WORDS_NAMED])
-        typed = " ".join(term.written for term in terms)
-        yield f'searched for "{listed}" in place of "{typed}"'
+        # A word that was joined to the next is also the start of what they make.
+        said = {word for wider, own in meant.items() if set(wider) > set(terms) for word in own}
+        if listed := '" or "'.join([word for word in dict.fromkeys(words) if word not in said][:_MOST_WORDS_NAMED]):
+            typed = " ".join(term.written for term in terms)
+            yield f'searched for "{listed}" in place of "{typed}"'
     best = outcome.ranked[0][0]
     for table, row in zip(best.network.shape.tables, best.rows):
         columns = {

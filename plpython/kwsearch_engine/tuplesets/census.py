@@ -79,7 +79,7 @@ class _Taker:
         for group in layout.groups:
             self._ask_group(group)
         for member in layout.large:
-            in_text = []
+            in_text: list[Location] = []
             for location in (own for term in self._terms for own in self._in_text(term, member)):
                 location.count = RARE + 1
                 (self.found if _is_initial(location.term) else in_text).append(location)

@@ -98,7 +98,7 @@ def _branches(
     locations = [own for own in unread.locations if not own.term.stop]
     if not locations or any(own.term.excluded and own.universal for own in locations):
         return
-    choices: dict[int, list[Location | None]] = {}
+    choices: dict[int, list[Location]] = {}
     for location in locations:
         if not location.term.excluded:
             choices.setdefault(location.term.bit & -location.term.bit, []).append(location)
