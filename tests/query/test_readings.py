@@ -4,6 +4,7 @@ from math import exp
 
 import pytest
 
+from fixtures.bibliography import BIBLIOGRAPHY
 from fixtures.searching import explain, search
 from fixtures.workshop import WORKSHOP
 
@@ -54,6 +55,7 @@ def reading(db, query):
         ("repair orders between 100 and 500", "repairorderheader:7003"),
         ("köhler repair orders after 2022", "client:1 repairorderheader:7002"),
         ("repair orders created by piet", "repairorderheader:7001 user:2"),
+        ("which repair orders did köhler place after 2022?", "client:1 repairorderheader:7002"),
         ("gadgets for olaf", "client:5"),
         ("tove marsh", "client_history:2"),
     ],
@@ -153,3 +155,20 @@ def test_a_pasted_text_is_not_pieced_together_from_texts_that_are_joined(db, ind
     assert search(db, "printer coffee")[0].size == 3
     assert [answer.matched for answer in search(db, "printer jams paper coffee machine")] == ["printer jams paper"]
     assert search(db, "printer jams paper daily tove")[0].size == 2
+
+
+def test_a_surname_in_lower_case_counts_beside_a_value_in_capitals(db):
+    db.execute(BIBLIOGRAPHY.read_text(encoding="utf-8"))
+    assert "Widom" in search(db, "Which papers did widom write on Streams?")[0].summary
+
+
+def test_a_stored_word_is_not_corrected_to_one_that_only_shares_a_stem(db):
+    db.execute("""
+        CREATE TABLE band AS SELECT 1 AS id, 'Plastica' AS name;
+        CREATE TABLE toy AS SELECT 1 AS id, 'Plasticity kazoo' AS name""")
+    assert not [notice for notice in reading(db, "plastica kazoo") if "in place of" in notice]
+    assert reading(db, "plastik kazoo") == ['searched for "plastic" in place of "plastik"']
+
+
+def test_two_words_that_were_joined_are_reported_once(workshop):
+    assert reading(workshop, "handle bar") == ['searched for "handlebar" in place of "handle bar"']

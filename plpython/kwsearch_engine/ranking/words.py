@@ -17,10 +17,11 @@ from .base import on_grid
 RARITY = 1.0  # for any word that is left out, divided by 1 + ln(rows that hold it)
 REQUIRED = 20.0
 ESSENTIAL = 1000.0  # the row that kw_find asks for
-# To leave out a value: by whether it is all of some stored value, is in many rows, is in a few, or is in none.
-VALUE = {"whole": 6.5, "common": 5.0, "rare": 5.0, "absent": 3.0}
-UNMARKED = {"whole": 4.0, "common": 2.5, "rare": 0.8, "absent": 0.8}  # in a sentence that marks others as its values
-FILLER = {"whole": 3.0, "common": 0.1, "rare": 0.1, "absent": 0.1}
+# To leave out a value: by whether it is all of some stored value, is in many rows, is in a few of which one has it in
+# its name, is in a few others, or is in none. An unmarked word is in a sentence that marks others as its values.
+VALUE = {"whole": 6.5, "common": 5.0, "name": 5.0, "rare": 5.0, "absent": 3.0}
+UNMARKED = {"whole": 4.0, "common": 2.5, "name": 3.0, "rare": 0.8, "absent": 0.8}
+FILLER = {"whole": 3.0, "common": 0.1, "name": 0.1, "rare": 0.1, "absent": 0.1}
 SHORT = 1.0  # a letter or a number below 100 that is part of no whole value
 # To leave out a name, by the best that it names.
 NAME = {"table": 3.2, "part of a table": 1.6, "column": 1.5, "link": 1.5, "foreign key": 1.5, "part of a column": 0.8}
@@ -29,6 +30,7 @@ VAGUE = 0.5
 REALLY_A_VALUE = {"whole name": 2.5, "part": 1.2, "guess": 2.5}
 LONG_QUERY = 5  # words that are dearer to leave out than any name
 _FARTHEST = 7
+_NAME_LENGTHS = 4  # a label that is longer than this many times a word is a title, not a name
 
 # A way to hold a name in a shape: its price, the node, and the match.
 Option = tuple[float, int, NameMatch]
@@ -164,8 +166,8 @@ class WordPrices:
 
 
 def _evidence(matching: MatchingRows) -> dict[int, str]:
-    """For each term that some row holds: whole, common or rare. It goes by rare rows alone, which are always read."""
-    whole = common = 0
+    """For each term that some row holds: a key of VALUE. It goes by rare rows alone, which are always read."""
+    whole = common = in_name = 0
     for table, locations in matching.census.items():
         rare = {own for own in locations if own.count <= RARE and own.index_is_exact}
         for own in locations:
@@ -181,7 +183,11 @@ def _evidence(matching: MatchingRows) -> dict[int, str]:
                     lengths = {own.term.bit: found.alternative.length + 1 for own, found in field.hits}
                     if sum(lengths.values()) >= field.bytes > 2 and any(own in rare for own, _ in field.hits):
                         whole |= field.termset
-    return {bit: "whole" if bit & whole else "common" if bit & common else "rare" for bit in bits_of(matching.held)}
+                    for own, found in field.hits if field.column.is_label else ():
+                        if own in rare and found.as_typed and field.bytes <= _NAME_LENGTHS * found.alternative.length:
+                            in_name |= own.term.bit
+    kinds = (("whole", whole), ("common", common), ("name", in_name), ("rare", matching.held))
+    return {bit: next(kind for kind, bits in kinds if bit & bits) for bit in bits_of(matching.held)}
 
 
 def bits_of(termset: int) -> Iterator[int]:

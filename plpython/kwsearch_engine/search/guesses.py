@@ -20,6 +20,7 @@ _SPELLING = 0.3  # ue for ü
 _SPACING = 0.5  # two words joined, or one split
 _PREFIX = 0.6
 _EDIT = 0.7
+_OF_A_REAL_WORD = 2.0  # more, to correct a word that some row holds as typed
 _SHORTNESS = 2.0  # divided by the letters of a prefix or a typo: a short one fits many words
 _SHORTEST_PREFIX = 2
 _SHORTEST_HALF = 3
@@ -50,11 +51,11 @@ def with_pieces(query: Query, lost: int) -> Query:
     return Query(terms, others, [name for name in query.names if name.term in terms], phrasing, replaced)
 
 
-def with_guesses(context: Context, query: Query, doubted: int) -> Query:
-    """The same query if there is nothing new to try for these terms."""
+def with_guesses(context: Context, query: Query, doubted: int, held: int = 0) -> Query:
+    """The same query if there is nothing new to try for these terms. Some row has those that are `held` as typed."""
     guessed = {term for other in query.others if other.how in GUESSES for term in other.stands_for[:1]}
     terms = [term for term in query.of(doubted & ~_ordinary(query)) if repairable_word(term) and term not in guessed]
-    others = list(_corrections(context, query, terms))
+    others = list(_corrections(context, query, terms, held))
     names = list(query.names)
     if query.priced:
         others += [other for term in terms for other in _respellings(query, term)]
@@ -80,12 +81,13 @@ def _ordinary(query: Query) -> int:
     return sum(named) & ~query.stressed("marked") | query.stressed("filler", "vague", "unmarked") | grouped
 
 
-def _corrections(context: Context, query: Query, terms: list[Term]) -> Iterator[Term]:
+def _corrections(context: Context, query: Query, terms: list[Term], held: int) -> Iterator[Term]:
     words = {term: word for term in terms if len(word := repairable_word(term)) >= (4 if query.priced else 5)}
-    found = all_corrections(context, {word: term.alternatives[0].scope for term, word in words.items()})
+    real = {word for term, word in words.items() if term.bit & held}
+    found = all_corrections(context, {word: term.alternatives[0].scope for term, word in words.items()}, real)
     for term, word in words.items():
         if found[word] and (query.priced or found[word][0][1] == 1):
-            price = found[word][0][1] * _EDIT + _SHORTNESS / len(word)
+            price = found[word][0][1] * _EDIT + _SHORTNESS / len(word) + _OF_A_REAL_WORD * (word in real)
             yield other_reading([term], "correction", price, [Alternative(own, [own]) for own, _ in found[word]])
 
 

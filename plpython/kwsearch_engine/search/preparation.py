@@ -108,7 +108,7 @@ def _guessing(context: Context, request: Request, rows: MatchingRows, doubted: i
     if not context.clock.timed_out:
         context.clock.allow(_READING * request.searching_share)
         with context.clock:
-            query = with_guesses(context, query, doubted | (query.content & ~rows.held & ~query.anchor))
+            query = with_guesses(context, query, doubted | (query.content & ~rows.held & ~query.anchor), rows.held)
     return rows if query is rows.query else _find_rows(context, request, query)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from ..base.database import Records
@@ -34,21 +34,27 @@ _SPARED = 5
 _MOST_ROWS_WITH_HEAD = 500
 
 
-def all_corrections(context: Context, lost: Mapping[str, Scope]) -> dict[str, list[tuple[str, int]]]:
-    """For each folded word, what rows hold instead, with the number of edits. Two only where one finds nothing."""
-    typos = [_Typo(context, word, scope) for word, scope in lost.items() if most_edits(word)]
+def all_corrections(
+    context: Context, lost: Mapping[str, Scope], real: Collection[str] = ()
+) -> dict[str, list[tuple[str, int]]]:
+    """For each folded word, what rows hold instead, with the number of edits. Two only where one finds nothing.
+
+    Some row holds each `real` word, so it stands only for one that is a single edit away, and spelled just so.
+    """
+    typos = [_Typo(context, word, scope, word in real) for word, scope in lost.items() if most_edits(word)]
     _OneEdit(context, typos).run()
-    _TwoEdits(context, [typo for typo in typos if not typo.by_stem and most_edits(typo.typed) > 1]).run()
+    _TwoEdits(context, [typo for typo in typos if typo.wants_two_edits()]).run()
     return {**{word: [] for word in lost}, **{typo.typed: typo.corrections() for typo in typos}}
 
 
 class _Typo:
-    """A word that no row holds, and what has been seen that it may stand for."""
+    """A doubtful word, and what has been seen that it may stand for."""
 
-    def __init__(self, context: Context, typed: str, scope: Scope) -> None:
+    def __init__(self, context: Context, typed: str, scope: Scope, is_real: bool) -> None:
         self.typed = typed
+        self._is_real = is_real
         self.scope = scope
-        self.by_stem: dict[str, str] = {}  # variants whose stems rows hold
+        self._by_stem: dict[str, str] = {}  # variants whose stems rows hold
         self._spelled: dict[str, str] = {}  # those that rows spell just so
         self._further: set[str] = set()
         self._lexicon = context.lexicon
@@ -78,15 +84,19 @@ class _Typo:
         near = [word for word in words if word.startswith(starts)]
         known = self._lexicon.stems(stemmer, near)
         for word, stem in ((word, known[word]) for word in near if known[word] in wanted):
-            self.by_stem[stem] = min(wanted[stem], key=len)
+            if not self._is_real:
+                self._by_stem[stem] = min(wanted[stem], key=len)
             if word in wanted[stem]:
                 self._spelled[stem] = min(word, self._spelled.get(stem, word))
+
+    def wants_two_edits(self) -> bool:
+        return not (self._is_real or self._by_stem) and most_edits(self.typed) > 1
 
     def see_further(self, words: set[str], head: str) -> None:
         self._further.update(word for word in words if word.startswith(head) and is_within(self.typed, word, 2))
 
     def corrections(self) -> list[tuple[str, int]]:
-        near = (self._spelled or self.by_stem).values()
+        near = (self._spelled or self._by_stem).values()
         return [(word, 1 if near else 2) for word in sorted(near or self._further)[:_MOST_CORRECTIONS]]
 
 
