@@ -45,6 +45,8 @@ _LEVELS_OF_DEPENDANTS = 3
 # Added to every table's rows, so that one row of a tiny table does not make a word seem common there.
 _SMOOTHING_ROWS = 500
 _MOST_ASSIGNMENTS = 64
+# In more bytes than this, the form and order of the words say little, and telling them would mean reading every text.
+_LONGEST_WORDING = 1000
 
 Parts = dict[str, float]
 # Where a row has a term: in a field, or apart from any text.
@@ -122,10 +124,9 @@ class RowCosts:
         parts, weight = self._unread_parts(table, locations, size, matched, whole)
         if size > matched and (stray := max(self._strays.get(location, 0.0) for location, _ in hits)):
             parts["stray word"] = stray * (1 - matched / size)
-        if by_stem := sum(not found.as_typed for _, found in hits):
-            parts["by stem"] = STEM * by_stem / len(hits)
-        if not all(field.in_order for field in fields):
-            parts["word order"] = DISORDER
+        if size <= _LONGEST_WORDING:
+            parts["by stem"] = STEM * sum(not found.as_typed for _, found in hits) / max(1, len(hits))
+            parts["word order"] = DISORDER * (not all(field.in_order for field in fields))
         if len(in_text) > 1 and self._is_scattered(words):
             parts["scattered"] = SCATTERED
         if self.is_deleted(table, words):

@@ -24,6 +24,7 @@ _OF_A_REAL_WORD = 2.0  # more, to correct a word that some row holds as typed
 _SHORTNESS = 2.0  # divided by the letters of a prefix or a typo: a short one fits many words
 _SHORTEST_PREFIX = 2
 _SHORTEST_HALF = 3
+_LONGEST_REAL_TYPO = 8  # a slip in a longer word seldom makes another that is stored
 _UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"}
 
 
@@ -84,6 +85,7 @@ def _ordinary(query: Query) -> int:
 def _corrections(context: Context, query: Query, terms: list[Term], held: int) -> Iterator[Term]:
     words = {term: word for term in terms if len(word := repairable_word(term)) >= (4 if query.priced else 5)}
     real = {word for term, word in words.items() if term.bit & held}
+    words = {term: word for term, word in words.items() if word not in real or len(word) <= _LONGEST_REAL_TYPO}
     found = all_corrections(context, {word: term.alternatives[0].scope for term, word in words.items()}, real)
     for term, word in words.items():
         if found[word] and (query.priced or found[word][0][1] == 1):

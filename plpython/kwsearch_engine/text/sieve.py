@@ -17,9 +17,10 @@ _ENCODED = "&[#0-9A-Za-z]+;|\\\\u|<!--|<[sS][cCtT][rRyY][iIlL]"
 def passes(text_sql: str, sieve_sql: str) -> str:
     """The SQL condition."""
     decomposed = f"normalize(translate({text_sql}, E'\\u2122\\u2120', '  '), NFKD)"
+    # Most text is ASCII and fails, and for that one pass is enough.
     return (
-        f"(CASE WHEN octet_length({text_sql}) = length({text_sql}) THEN {text_sql} ELSE {decomposed} END)"
-        f' COLLATE "C" ~ {sieve_sql}'
+        f"""(({text_sql}) COLLATE "C" ~ ({sieve_sql} || '|[^[:ascii:]]')"""
+        f' AND (octet_length({text_sql}) = length({text_sql}) OR {decomposed} COLLATE "C" ~ {sieve_sql}))'
     )
 
 
