@@ -16,8 +16,11 @@ NO_BARS: Bars = (frozenset(), frozenset())
 _MOST_REMEMBERED_TARGETS = 24
 
 _FEW_PATHS = 2
+_FEW_MOVES = 12
 
 Path = tuple[Step, ...]
+# The node that a path leaves, its steps so far, its next step, and the rows that take it.
+_Move = tuple[int, Path, Step, Any]
 
 
 class Scout(Protocol):
@@ -29,8 +32,11 @@ class Scout(Protocol):
     def follow(self, moves: Sequence[tuple[Any, Step]]) -> Sequence[Any]:
         """Where each step leads from its rows."""
 
-    def arrives(self, rows: Any, step: Step, tuple_set: TupleSet) -> bool:
-        """False only if the step leads to no row of the tuple-set."""
+    def whole(self, tuple_set: TupleSet) -> Any:
+        """Its rows, if they have all been read."""
+
+    def meets(self, rows: Any, step: Step, others: Any) -> bool:
+        """False only if the step leads to none of the others."""
 
 
 class Routes:
@@ -99,6 +105,7 @@ class Routes:
             yield from chain(few, every)
             return
         ends: list[tuple[int, Path, list[Step], Any]] = [(node, (), first, rows) for node, first, rows in origins]
+        last = None if tuple_set is None else scout.whole(tuple_set)
         for left in range(length, 0, -1):
             for node, path, onward, rows in ends:
                 if rows is None:
@@ -106,16 +113,23 @@ class Routes:
             check()
             moves = [(node, path, step, rows) for node, path, onward, rows in ends if rows for step in onward]
             if left == 1 and tuple_set:
-                yield from (
-                    (node, (*path, step)) for node, path, step, rows in moves if scout.arrives(rows, step, tuple_set)
-                )
+                yield from ((node, (*path, step)) for node, path, step, rows in moves if scout.meets(rows, step, last))
                 return
+            if left == 2 and last and len(moves) > _FEW_MOVES:
+                moves = self._met_from_behind(moves, target, last, scout)
             ends = [
                 (node, (*path, step), self._onward(step, target, left - 1) if left > 1 else [], rows)
                 for (node, path, step, _), rows in zip(moves, scout.follow([(rows, step) for *_, step, rows in moves]))
                 if rows is None or rows.rows
             ]
         yield from ((node, path) for node, path, _, _ in ends)
+
+    def _met_from_behind(self, moves: list[_Move], target: Table, last: Any, scout: Scout) -> list[_Move]:
+        """The moves multiply with each step, so the widest level is judged by one step back from the target's rows."""
+        onward = {step: self._onward(step, target, 1) for _, _, step, _ in moves}
+        finals = list(dict.fromkeys(chain.from_iterable(onward.values())))
+        behind = dict(zip(finals, scout.follow([(last, step.back) for step in finals])))
+        return [move for move in moves if any(scout.meets(move[3], move[2], behind[own]) for own in onward[move[2]])]
 
     def _onward(self, step: Step, target: Table, length: int) -> list[Step]:
         return [other for other in self.starts(step.table, target, length) if self._may_follow(step, other)]

@@ -45,11 +45,12 @@ class RowScout:
         reached = iter(self._hops.hop_all([hop for hop, is_near in zip(wanted, near) if is_near]))
         return [next(reached) if is_near else None for is_near in near]
 
-    def arrives(self, rows: Frontier, step: Step, tuple_set: TupleSet) -> bool:
+    def whole(self, tuple_set: TupleSet) -> Frontier | None:
+        return self._hops.frontier(tuple_set, tuple_set.rows) if tuple_set.complete else None
+
+    def meets(self, rows: Frontier, step: Step, others: Frontier | None) -> bool:
         keys = rows.keys(step.start)
-        if not (keys and tuple_set.complete):
-            return bool(keys)
-        return not keys.isdisjoint(self._hops.frontier(tuple_set, tuple_set.rows).keys(step.end))
+        return bool(keys) and (others is None or not keys.isdisjoint(others.keys(step.end)))
 
     def _survey(self, shape: Shape, tuple_sets: tuple[TupleSet, ...]) -> Known | None:
         complete = {node: held for node, held in zip(shape.slots, tuple_sets) if held.complete}
