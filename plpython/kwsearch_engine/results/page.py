@@ -41,6 +41,7 @@ class Page:
         self.first_rank = skip + 1
         answers = [answer for answer, _ in outcome.ranked]
         self._namesakes: dict[Table, dict[Row, list[Row]]] = {}
+        self._labels: dict[tuple[Table, Row], str] = {}
         wanted: dict[Table, dict[Row, None]] = {}
         for answer in answers[max(0, skip - LOOK_BACK) :] if answers[skip:] else ():
             for table, row in _pairs(answer):
@@ -55,7 +56,9 @@ class Page:
         return self.outcome.prepared.rows.reader(table).words(row)
 
     def label(self, table: Table, row: Row) -> str:
-        return label(table, self.fetched[table, row])
+        if (table, row) not in self._labels:
+            self._labels[table, row] = label(table, self.fetched[table, row])
+        return self._labels[table, row]
 
     def matches(self, answer: Answer, node: int) -> list[Match]:
         words = self.words(answer.network.shape.tables[node], answer.rows[node])
