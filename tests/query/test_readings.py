@@ -170,5 +170,23 @@ def test_a_stored_word_is_not_corrected_to_one_that_only_shares_a_stem(db):
     assert reading(db, "plastik kazoo") == ['searched for "plastic" in place of "plastik"']
 
 
+def test_a_comparison_is_about_the_plainest_amount_and_never_a_number_that_identifies(db):
+    db.execute("""
+        CREATE TABLE pledge (id int PRIMARY KEY, receipt_number int);
+        CREATE TABLE share (id int PRIMARY KEY, pledge_id int REFERENCES pledge, refunded_amount int, amount int);
+        INSERT INTO pledge VALUES (1, 500), (2, 1); INSERT INTO share VALUES (1, 1, 300, 5), (2, 2, 0, 200)""")
+    assert [answer.summary for answer in search(db, "pledges over 90")] == ["share: #2 (amount: 200) — pledge: #2"]
+
+
+def test_a_word_is_not_like_a_long_name_that_starts_with_it(db):
+    db.execute("""
+        CREATE TABLE toolboxfamily (id int PRIMARY KEY, name text);
+        CREATE TABLE toolboxsubfamily (id int PRIMARY KEY, name text, up int REFERENCES toolboxfamily);
+        CREATE TABLE toolbox (id int PRIMARY KEY, name text, up int REFERENCES toolboxsubfamily);
+        INSERT INTO toolboxfamily VALUES (1, 'Metal'); INSERT INTO toolboxsubfamily VALUES (1, 'Tin', 1);
+        INSERT INTO toolbox VALUES (1, 'Goliath', 1)""")
+    assert search(db, "toolbox family of goliath")[0].summary.endswith("toolboxfamily: Metal")
+
+
 def test_two_words_that_were_joined_are_reported_once(workshop):
     assert reading(workshop, "handle bar") == ['searched for "handlebar" in place of "handle bar"']

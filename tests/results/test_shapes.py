@@ -65,6 +65,15 @@ def test_a_person_is_labelled_first_name_first(db):
     assert search(db, "chef")[0].summary == "staff: Ana Ruiz (title: Chef)"
 
 
+def test_a_row_with_no_name_goes_by_the_value_that_it_is(db):
+    db.execute("""
+        CREATE TABLE net_prefixes (id int PRIMARY KEY, prefix cidr, state text, opened timestamptz);
+        INSERT INTO net_prefixes VALUES (7, '192.0.2.0/24', 'active', '2024-03-05 10:30:15.123456+00');
+        SET timezone = 'UTC'""")
+    assert search(db, "active")[0].summary == "net_prefixes: 192.0.2.0/24 (state: active)"
+    assert search(db, "192.0.2.0/24 opened")[0].summary == "net_prefixes: 192.0.2.0/24 (opened: 2024-03-05 10:30:15)"
+
+
 def test_flat_rows(library):
     rows = call(library, "kw_search_rows", "munoz salt 1999")
     assert [row[2:] for row in rows if row.rank == 1] == [

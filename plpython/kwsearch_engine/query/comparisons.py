@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 
 from ..catalog.column import Column
 from ..catalog.model import Table
+from ..catalog.naming import core_parts
 from ..catalog.roles import is_stamp_time
 from .english import LANGUAGES
 from .query import NameMatch
@@ -13,6 +14,7 @@ from .ranges import Limits, parse_limits
 from .terms import Alternative, Term, distinct
 
 _LONGEST_OPERAND = 3  # 15 March 2023
+_IDENTIFIERS = ("number", "num", "key", "code", "version")
 _OF_TIME = 1000, 2999  # with no column named, a number in this range may be a year
 
 
@@ -96,9 +98,16 @@ def _ranges(
     named = ([name.table for name in names if name.term is term and name.how == "table"] for term in (*before, *after))
     for some in (*named, tables):
         if ranges := of(_measures(some, text)):
-            hinted = [column for column in ranges if any(map(column.name.lower().__contains__, hints))]
+            hinted = [column for table in some for column in _hinted(table, ranges, hints)]
             return {column: ranges[column] for column in hinted or ranges}
     return {}
+
+
+def _hinted(table: Table, among: Container[Column], hints: set[str]) -> list[Column]:
+    """Those with the plainest names: beside `amount`, a comparison is not about `refunded_amount`."""
+    columns = [c for c in table.columns.values() if c in among and any(map(c.name.lower().__contains__, hints))]
+    fewest = min((len(core_parts(column.name)) for column in columns), default=0)
+    return [column for column in columns if len(core_parts(column.name)) == fewest]
 
 
 def _measures(tables: list[Table], text: str) -> list[Column]:
@@ -110,10 +119,16 @@ def _measures(tables: list[Table], text: str) -> list[Column]:
     ]
     times = [column for column in columns if column.scale == "date" or column.kind == "year"]
     times = [column for column in times if not is_stamp_time(column)] or times
-    amounts = [column for column in columns if column.scale == "number" and column not in times]
+    amounts = [c for c in columns if c.scale == "number" and c not in times and not _identifies(c)]
     if not operand.isdigit():
         return times + amounts
     return times if is_year and times and int(operand) >= 1900 and int(operand) <= 2100 else amounts
+
+
+def _identifies(column: Column) -> bool:
+    """Nobody asks for receipt numbers over 90 without naming them."""
+    last = (core_parts(column.name) or [""])[-1]
+    return last in ("id", "no") or last.endswith(_IDENTIFIERS)
 
 
 def _term(words: list[Term], ranges: dict[Column, Limits]) -> Term:

@@ -36,6 +36,7 @@ _SHORT_WORDS = (
 )
 # Names whose second word says nothing more.
 _SAID_BY_THE_FIRST = (("mail", "address"), ("phone", "number"))
+_LONGEST_ENDING = 5  # registration is like register, and ordertemplate is not like order
 # A name that is one letter and one of these, such as fname, is that word.
 _LETTERED = ("name", "id", "date", "code", "type", "number")
 
@@ -139,7 +140,7 @@ class Names:
         for own in self.words if len(word) > 4 else ():
             if own[:3] == word[:3] and len(own) > 2 and not own.endswith("id"):
                 shared = next((n for n, (a, b) in enumerate(zip(own, word)) if a != b), min(len(own), len(word)))
-                if shared == len(own) or shared >= max(4, min(len(own), len(word)) - 2):
+                if shared == len(own) or shared >= max(4, min(len(own), len(word)) - 2, len(own) - _LONGEST_ENDING):
                     found.append(own)
         return sorted(found)
 

@@ -62,7 +62,7 @@ def _replacements(outcome: Outcome) -> Iterator[str]:
     for table, row in zip(best.network.shape.tables, best.rows):
         columns = {
             other.term: other.column.name
-            for other in outcome.prepared.rows.reader(table).words(row).non_text
+            for other in reversed(outcome.prepared.rows.reader(table).words(row).non_text)
             if other.term.how == "comparison" and other.column
         }
         yield from (f'took "{term.shown}" to be about {table.display}.{name}' for term, name in columns.items())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..base.types import Row
 from ..catalog.column import Column
 from ..catalog.model import Table
-from ..catalog.roles import only_joins
+from ..catalog.roles import is_stamp_time, only_joins
 from ..probes.top_k import Answer
 from .fetch import shorten
 from .labels import describing_columns, readable, telling_column
@@ -49,7 +49,7 @@ class _Parts:
         shape, parts = answer.network.shape, []
         for node in shape.order:
             names = [name for place, name in answer.names if place == node]
-            key = (shape.tables[node], answer.rows[node], differences.get(node, False), *names)
+            key = (shape.tables[node], answer.rows[node], differences.get(node, False), answer.size == 1, *names)
             if key not in self._written:
                 self._written[key] = self._part(answer, node, differences)
             parts.append(self._written[key])
@@ -66,7 +66,7 @@ class _Parts:
         } | {match.bit for match in matches if match.column in table.primary_key and label.startswith("#")}
         stop = page.outcome.query.stop
         columns = [match.column for match in matches if match.bit not in in_label and not match.bit & stop]
-        columns += [differences.get(node), self._apart_from_namesakes(table, row)]
+        columns += [differences.get(node), self._apart_from_namesakes(table, row, answer.size == 1)]
         if not any(columns):
             columns += describing_columns(table, fetched)
         values: dict[str, str] = {}
@@ -79,11 +79,14 @@ class _Parts:
         details = ", ".join(list(values.values())[:_MOST_VALUES])
         return table.display + (f": {label}" if label else "") + (f" ({details})" if details else "")
 
-    def _apart_from_namesakes(self, table: Table, row: Row) -> Column | None:
+    def _apart_from_namesakes(self, table: Table, row: Row, is_alone: bool) -> Column | None:
+        """Beside other rows, which place it already, a key or a time of change would only be clutter."""
         page = self._page
         others = [other for other in page.namesakes(table, row) if (table, other) in page.fetched]
         rivals = [page.fetched[table, other] for other in others if page.label(table, other) == page.label(table, row)]
-        return telling_column(table, page.fetched[table, row], rivals) if rivals else None
+        column = telling_column(table, page.fetched[table, row], rivals) if rivals else None
+        is_clutter = column and (is_stamp_time(column) or column.in_foreign_key or column in table.primary_key)
+        return None if is_clutter and not is_alone else column
 
 
 def _is_in_label(value: str, label: str, column: Column) -> bool:
