@@ -111,6 +111,9 @@ def test_a_fleet_is_upgraded_one_by_one(federation, cluster):
     own = search(old, "olson love", semantics="all")
     merged = federation.search("olson love", semantics="all")
     assert [row[2:] for row in merged if row.source == "old"] == [row[1:] for row in own] and merged[0].source == "new"
+    marked = federation.search("olson love", semantics="all", options={"snippet": "html"})
+    assert sources(marked) == sources(merged)
+    assert {row.source for row in marked if "snippets" in row.tuples[0]} == {"new"}
 
     # 0.1.0 scores an answer as if the words that it lacks had not been typed.
     assert search(bare, "anderson love")[0].score > search(old, "anderson love")[0].score

@@ -175,6 +175,7 @@ def test_sources_are_searched_where_there_are_any(cluster, template, site):
             assert 'type="checkbox" name="sources"' in coordinator.get("/").text
             page = coordinator.get("/?q=cafe&sources=1")
             assert "in north" in text_of(page) and "<mark>Café</mark>" in page.text
+            assert "<mark>kettle</mark>" in coordinator.get("/?q=kettles&sources=1").text
             assert not [url for url in links(page) if url.startswith("row")]
             assert coordinator.get("/api/search?q=cafe&sources=1").json()["answers"][0]["source"] == "north"
             assert json.dumps("north") in coordinator.get("/answers.csv?q=cafe&sources=1").text

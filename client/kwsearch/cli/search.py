@@ -82,11 +82,10 @@ def _show_tree(database: Database, request: Search) -> Results[Any]:
 
 
 def _with_snippets(database: Database, request: Search) -> Results[Any]:
-    """Version 0.1.0 of the extension refuses the option, before it searches. Any source may be of that version."""
-    if not request.in_sources:
-        try:
-            return request.answers(database, snippet="html")
-        except BadArgument as error:
-            if 'option "snippet"' not in error.message:
-                raise
+    """Version 0.1.0 of the extension refuses the option, before it searches."""
+    try:
+        return request.answers(database, snippet="html")
+    except BadArgument as error:
+        if 'option "snippet"' not in error.message:
+            raise
     return request.answers(database)

@@ -41,14 +41,14 @@ def routes(pool: Pool) -> APIRouter:
         found = await pool.run(request, lambda db: work(db) | {"overview": db.ask("browse.overview").value}, limit_ms)
         return render(template, **values, **found)
 
-    def answers(database: Database, search: Search, k: int, with_forms: bool) -> Results[Any]:
+    def answers(database: Database, search: Search, k: int, to_show: bool) -> Results[Any]:
+        """Those that are shown come with snippets, and with forms if the time runs out."""
         arguments: dict[str, Any] = {"k": k, "semantics": search.semantics, "timeout_ms": timeout_ms}
+        arguments["options"] = forms.OPTIONS if to_show else None
         if search.sources:
             require_sources(database)
             return database.search_sources(search.query, **arguments)
-        if with_forms:
-            return database.search_forms(search.query, options=forms.OPTIONS, **arguments)
-        return database.search(search.query, **arguments)
+        return (database.search_forms if to_show else database.search)(search.query, **arguments)
 
     def results(database: Database, search: Search) -> dict[str, Any]:
         if not search.words.strip():

@@ -169,7 +169,7 @@ def _role(link: dict[str, Any], table: str, earlier: str) -> str:
 
 
 def _matches(row: dict[str, Any]) -> Iterator[tuple[str, Marked]]:
-    """A source sends no snippets, and a column that was asked for by its name has none."""
+    """A source of 0.1.0 sends no snippets, and a column that was asked for by its name has none."""
     for name, words in row["matched"].items():
         if name in row.get("snippets", ()):
             yield name, from_snippet(row["snippets"][name])

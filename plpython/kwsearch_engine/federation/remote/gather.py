@@ -12,7 +12,7 @@ from ...base.types import Any, Json
 from .dblink import NOTICE_HANG_UP, Connection
 from .errors import NoAnswer, is_cancel, is_hang_up
 from .pool import Pool
-from .versions import EARLIER, require_version
+from .versions import EARLIER, arguments_for, require_version
 
 # Each is a connection, and servers allow a hundred unless told otherwise.
 MOST_AT_ONCE = 32
@@ -106,11 +106,15 @@ class Gathering:
             self.failures[source] = error
 
     def _statement(self, source: str) -> str:
-        arguments = json.dumps(self._arguments(self.seconds_left()) | self._more[source])
-        call = f"_kwsearch.ask({literal('federation.' + self._command)}, {literal(arguments)})"
-        known = ", ".join(map(literal, (*EARLIER, self._pool.dblink.version)))
+        arguments = self._arguments(self.seconds_left()) | self._more[source]
+        command = literal(f"federation.{self._command}")
+        calls = " ".join(
+            f"WHEN {literal(version)}"
+            f" THEN _kwsearch.ask({command}, {literal(json.dumps(arguments_for(version, arguments)))})"
+            for version in (*EARLIER, self._pool.dblink.version)
+        )
         return (
             f"{NOTICE_HANG_UP};"
-            f" SELECT pg_catalog.json_build_array(extversion, CASE WHEN extversion IN ({known}) THEN {call} END)"
+            f" SELECT pg_catalog.json_build_array(extversion, CASE extversion {calls} END)"
             " FROM pg_catalog.pg_extension WHERE extname = 'kwsearch'"
         )

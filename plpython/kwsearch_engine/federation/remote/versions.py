@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...base.types import Json
 from .errors import NotReady
 
 # Its answers under auto carry no price for the words that they lack.
@@ -19,3 +20,11 @@ def require_version(theirs: str, ours: str) -> None:
             f"A source may have {' or '.join(EARLIER)}, or its coordinator's version."
             " Run ALTER EXTENSION kwsearch UPDATE on the coordinator first, and then on the sources.",
         )
+
+
+def arguments_for(version: str, arguments: Json) -> Json:
+    """The first release refuses the option `snippet` here. Its answers are better without snippets than left out."""
+    options = arguments.get("options")
+    if version != FIRST_RELEASE or not options:
+        return arguments
+    return arguments | {"options": {name: value for name, value in options.items() if name != "snippet"}}
