@@ -36,6 +36,8 @@ from .results import (
 if TYPE_CHECKING:
     from .database import Database, connect
 
+    __version__: str
+
 __all__ = [
     "Answer",
     "AnswerRow",
@@ -66,6 +68,10 @@ if not TYPE_CHECKING:
 
     def __getattr__(name):
         """`kwsearch install` runs on a Python without psycopg, so that is imported on first use."""
+        if name == "__version__":
+            from .payload import version
+
+            return version()
         if name not in ("Database", "connect"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from . import database

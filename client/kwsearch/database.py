@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import psycopg
 from psycopg.adapt import Transformer
-from psycopg.conninfo import conninfo_to_dict
 
 from .arguments import CompleteArguments, FacetArguments, SearchArguments, SourceArguments, complete
+from .dsn import parse_dsn
 from .engines.installation import Installation
 from .engines.pipeline import statement
 from .engines.runner import Engine, Runner
@@ -55,11 +55,10 @@ def connect(target: str | psycopg.Connection[Any] = "", *, engine: Engine = "aut
 
 def _open(dsn: str) -> psycopg.Connection[Any]:
     try:
-        settings: dict[str, Any] = CONNECTION_DEFAULTS | conninfo_to_dict(dsn) | {"client_encoding": "UTF8"}
+        settings: dict[str, Any] = CONNECTION_DEFAULTS | parse_dsn(dsn) | {"client_encoding": "UTF8"}
         return psycopg.connect(autocommit=True, **settings)
     except psycopg.ProgrammingError as error:
-        hint = 'Write it as "host=HOST dbname=NAME", or as postgresql://HOST/NAME.'
-        raise BadArgument(f"bad connection settings: {str(error).strip()}", hint) from None
+        raise BadArgument(f"bad connection settings: {str(error).strip()}") from None
     except psycopg.Error as error:
         hint = "Check that the server runs, and the connection string."
         raise ConnectionFailed(str(error).strip(), hint, sqlstate="08001") from None

@@ -67,6 +67,7 @@ _KINDS: dict[str, type[Error]] = {
     **dict.fromkeys(("54000", "54001"), LimitExceeded),
     **dict.fromkeys(("42501", "25006"), NotPermitted),
     **dict.fromkeys(("08", "57P01", "57P02", "57P03", "57P04", "57P05", "25P03"), ConnectionFailed),
+    "55000": NotInstalled,
     "57014": Cancelled,
 }
 

@@ -19,6 +19,7 @@ from bench.proxy import DelayingProxy
 from fixtures.cluster import Cluster
 from fixtures.command import start_kwsearch, wait_until
 from fixtures.hosted import SHOP
+from kwsearch.cli.connection import Target
 
 ODD_SETTINGS = {
     "search_path": "public",
@@ -231,3 +232,30 @@ def test_on_a_standby():
             assert len(db.search("queen bohemian")) == 2
             connection.execute("ALTER TABLE album ADD note text DEFAULT 'fresh'")
             wait_until(lambda: db.search("fresh"))
+
+
+def test_a_url_may_name_a_driver(cluster):
+    url = f"postgresql+psycopg://postgres@127.0.0.1:{cluster.port}/postgres"
+    with kwsearch.connect(url) as db:
+        assert db.connection.info.port == cluster.port
+    with Target(url).connect() as connection:
+        assert connection.info.port == cluster.port
+
+
+@pytest.mark.parametrize(
+    "url", ["mysql://me:sesame@/shop", "postgresql://me:sesame%zz@/shop", "jdbc:x://me:sesame=1@/shop"]
+)
+def test_an_unreadable_url_is_quoted_without_its_password(url):
+    for connect in (lambda: kwsearch.connect(url), Target(url).connect):
+        with pytest.raises(kwsearch.BadArgument, match="bad connection settings") as refusal:
+            connect()
+        assert "sesame" not in str(refusal.value)
+
+
+def test_sources_need_what_a_coordinator_has(db):
+    with pytest.raises(kwsearch.NotInstalled, match="postgres_fdw"):
+        kwsearch.connect(db).search_sources("teapot")
+
+
+def test_the_version_is_the_extensions(db):
+    assert kwsearch.__version__ == kwsearch.connect(db).installation().extension

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.conninfo import make_conninfo
 
 from ..database import CONNECTION_DEFAULTS, Database, Engine, connect
+from ..dsn import parse_dsn
 from ..errors import Error, from_sqlstate
 from .errors import ExitCode, Failure
 
@@ -46,8 +47,7 @@ class Target:
                 str(error), "Check that the server runs, and --dsn or PGHOST, PGPORT, PGDATABASE and PGUSER."
             ) from None
         except psycopg.ProgrammingError as error:
-            hint = 'Write --dsn as a database name, as "host=HOST dbname=NAME", or as postgresql://HOST/NAME.'
-            raise Failure(f"bad connection settings: {error}", hint, ExitCode.USAGE) from None
+            raise Failure(f"bad connection settings: {error}", code=ExitCode.USAGE) from None
 
     def working_dsn(self) -> str:
         """With the password, if that had to be asked for."""
@@ -57,8 +57,8 @@ class Target:
     def _parameters(self) -> dict[str, Any]:
         given = {"host": self.host, "port": self.port, "user": self.user}
         parameters: dict[str, Any] = {name: value for name, value in given.items() if value}
-        if self.dsn and ("=" in self.dsn or self.dsn.startswith(("postgresql://", "postgres://"))):
-            parameters |= conninfo_to_dict(self.dsn)
+        if self.dsn and ("=" in self.dsn or "://" in self.dsn):
+            parameters |= parse_dsn(self.dsn)
         elif self.dsn:
             parameters["dbname"] = self.dsn
         if self._password is not None:
