@@ -25,6 +25,7 @@ from ..query.query import Query
 from ..query.reading import read_query
 from ..query.terms import MOST_CHARACTERS, read_terms
 from ..search import stages
+from ..search.execution import Outcome
 from ..search.request import Request
 from ..text.folding import fold
 from ..tuplesets.batch import Batch, locks_of
@@ -66,7 +67,7 @@ def complete(context: Context, request: Request, arguments: Json, count: int) ->
         if before.strip():
             with_names = " OR ".join([typed, *named])
             wanted = {"query": with_names if len(with_names) <= MOST_CHARACTERS else typed, "k": _ANSWERS + count}
-            _from_answers(context, Request(arguments | wanted | _EVERY_WORD), named, endings)
+            _from_answers(context, arguments | wanted, named, endings)
         else:
             _from_sample(context, typed, named, endings, count)
     context.clock.stop()
@@ -169,8 +170,10 @@ def _samples(locations: list[TextLocation]) -> list[_Sample]:
     return samples
 
 
-def _from_answers(context: Context, request: Request, named: dict[str, Table], endings: Endings) -> None:
-    outcome = stages.search(context, request)
+def _from_answers(context: Context, arguments: Json, named: dict[str, Table], endings: Endings) -> None:
+    outcome = stages.search(context, Request(arguments | _EVERY_WORD))
+    if _has_stray_word(outcome):
+        outcome = stages.search(context, Request(arguments | _EVERY_WORD | {"semantics": "auto"}))
     held: dict[Table, dict[Row, tuple[list[Column], float]]] = {}
     if outcome.prepared.terms.bit_count() > 1:
         # Beside another word, a stop word would no longer bring in the row that holds it.
@@ -194,6 +197,13 @@ def _from_answers(context: Context, request: Request, named: dict[str, Table], e
         for row, record in zip(table.rows(records), records):
             if row in rows:
                 endings.read(table, row, record, *rows[row])
+
+
+def _has_stray_word(outcome: Outcome) -> bool:
+    """Whether an earlier word is in no row, though the last is. A search would correct it or leave it out."""
+    query = outcome.query
+    lost = query.content & ~outcome.prepared.rows.held
+    return bool(lost) and not lost & query.terms[-1].bit and not outcome.timed_out
 
 
 def _named_tables(context: Context, before: str, start: str) -> dict[str, Table]:
