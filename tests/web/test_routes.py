@@ -84,6 +84,18 @@ def test_children_are_counted_and_paged(site):
     assert "51–55 of 55" in text_of(second) and "Next" not in second.text
 
 
+def test_a_table_and_its_children_go_by_their_plain_names(site):
+    row = site.get("/api/row?table=customer&key=2&child=ticket").json()
+    assert row["label"] == "Birch Kohl" and sorted(own["count"] for own in row["children"]) == [1, 5]
+    assert site.get("/api/row?table=vault&key=1").status_code == 404
+
+
+def test_a_matched_timestamp_reads_like_any_other(cluster, db):
+    db.execute("CREATE TABLE visit AS SELECT 'Teapot' AS name, timestamp '2023-08-25' AS made_on")
+    with serving(cluster.dsn(db.info.dbname)) as site:
+        assert "<mark>2023-08-25</mark>" in site.get("/?q=teapot+2023").text
+
+
 def test_csv_has_every_answer_and_no_formula(site):
     reply = site.get("/answers.csv?q=cedar+OR+birch+OR+walnut")
     assert reply.headers["content-disposition"] == 'attachment; filename="answers.csv"'

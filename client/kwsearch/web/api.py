@@ -112,10 +112,10 @@ def routes(pool: Pool) -> APIRouter:
     @router.get("/row")
     async def row(
         request: Request,
-        table: Annotated[str, Query(description="As in an answer's `tuples`")],
+        table: Annotated[str, Query(description="As in an answer's `tuples` or `summary`")],
         key: Annotated[list[str], Query(description="Each value of the primary key, in order")],
-        child: Annotated[str | None, Query(description="With `link`: only the children in this table")] = None,
-        link: str | None = None,
+        child: Annotated[str | None, Query(description="Only the children in this table")] = None,
+        link: Annotated[str | None, Query(description="With `child`: only those by this link")] = None,
         k: Count = 5,
         skip: Skip = 0,
     ) -> Response:

@@ -53,14 +53,15 @@ def overview(server: Server, arguments: Json) -> str:
 
 
 def row(server: Server, arguments: Json) -> str:
-    """The row at `address` in `table`, or null, with `k` children by each link, or by `link` of `child` alone."""
+    """The row at `address` in `table`, or null, with `k` children by each link, or only those in `child`, by `link`."""
     context = open_context(server, Request({"timeout_ms": arguments.get("timeout_ms")}))
     found = rows.find_row(context, arguments["table"], arguments["address"])
     if not found:
         return "null"
     steps = rows.downward(found[0])
     if arguments.get("child") is not None:
-        steps = [step for step in steps if (step.table.sql, step.link.name) == (arguments["child"], arguments["link"])]
+        child, link = arguments["child"], arguments.get("link")
+        steps = [step for step in steps if rows.is_called(step.table, child) and link in (None, step.link.name)]
         if not steps:
             return "null"
     k, skip = _count(arguments, "k", 5), at_least(arguments, "skip", 0, 0)

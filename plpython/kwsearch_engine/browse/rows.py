@@ -49,9 +49,14 @@ class Children:
         )
 
 
+def is_called(table: Table, name: str) -> bool:
+    """As in an answer's `tuples`, or as in its summary, which has a schema only where the name is shared."""
+    return name in (table.sql, table.display)
+
+
 def find_row(context: Context, name: str, written: list[str]) -> tuple[Table, Row] | None:
     """None alike for a row or table that does not exist, and for one that may not be seen."""
-    table = next((table for table in context.catalog.tables if table.sql == name), None)
+    table = next((table for table in context.catalog.tables if is_called(table, name)), None)
     if not table or len(written) != len(table.identity.slots) or "\0" in "".join(written):
         return None
     parameters = Parameters()

@@ -9,7 +9,7 @@ from ...results import Form, Notice, Results
 from ..state import MOST_SHOWN, PAGE, row_url
 from .forms import FormView
 from .marks import Marked, from_snippet, mark
-from .words import exact, is_bookkeeping, is_empty, link_name, parse, readable, spaced, table_name
+from .words import exact, is_bookkeeping, is_empty, link_name, parse, readable, spaced, table_name, timestamp
 
 _LONGEST_MATCH = 200
 _LONGEST_DETAIL = 48
@@ -172,7 +172,8 @@ def _matches(row: dict[str, Any]) -> Iterator[tuple[str, Marked]]:
     """A source of 0.1.0 sends no snippets, and a column that was asked for by its name has none."""
     for name, words in row["matched"].items():
         if name in row.get("snippets", ()):
-            yield name, from_snippet(row["snippets"][name])
+            value = row["row"].get(name)
+            yield name, ["", readable(value), ""] if timestamp(value) else from_snippet(row["snippets"][name])
         elif name in row["row"]:
             text = readable(row["row"][name])
             yield name, mark(_cut(text, _LONGEST_MATCH), words)

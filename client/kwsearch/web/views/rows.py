@@ -112,7 +112,8 @@ def _is_in_labels(name: str, rows: list[tuple[dict[str, Any], dict[str, Cell]]])
 
 
 def _most_telling(columns: dict[str, list[Cell]]) -> list[str]:
-    """Those that differ from row to row first, and links before other values. They keep their order."""
+    """Those that differ from row to row, then links. The former stand first, where a narrow screen shows them."""
     names = [name for name, cells in columns.items() if not _is_dull(name, cells[0])]
-    best = sorted(names, key=lambda name: (len(set(columns[name])) == 1, not columns[name][0].url))
-    return [name for name in names if name in best[:_COLUMNS_IN_A_PREVIEW]]
+    is_constant = {name: len(set(columns[name])) == 1 for name in names}
+    best = sorted(names, key=lambda name: (is_constant[name], not columns[name][0].url))[:_COLUMNS_IN_A_PREVIEW]
+    return sorted((name for name in names if name in best), key=is_constant.__getitem__)

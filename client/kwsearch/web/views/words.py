@@ -55,9 +55,13 @@ def readable(value: Any) -> str:
         return ", ".join(map(readable, value))
     if isinstance(value, Number):
         return re.sub(r"(\.\d{2,}?)0+$", r"\1", value)
-    if isinstance(value, str) and (found := re.fullmatch(_TIMESTAMP, value)):
+    if found := timestamp(value):
         return found[1] if found[2] == "00:00:00" else f"{found[1]} {found[2][:5]}"
     return " ".join(exact(value).split())
+
+
+def timestamp(value: Any) -> re.Match[str] | None:
+    return re.fullmatch(_TIMESTAMP, value) if isinstance(value, str) else None
 
 
 def is_bookkeeping(column: str) -> bool:
