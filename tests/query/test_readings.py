@@ -188,5 +188,17 @@ def test_a_word_is_not_like_a_long_name_that_starts_with_it(db):
     assert search(db, "toolbox family of goliath")[0].summary.endswith("toolboxfamily: Metal")
 
 
+@pytest.mark.parametrize("parent", ["django_content_type", "staff_role"])
+def test_rows_do_not_meet_at_a_frameworks_row_or_at_a_role(db, parent):
+    db.execute(f"""
+        CREATE TABLE {parent} AS SELECT n AS id, 'kind' || n AS name, '' AS a, '' AS b FROM generate_series(1, 3) n;
+        ALTER TABLE {parent} ADD PRIMARY KEY (id);
+        CREATE TABLE item (id int PRIMARY KEY, name text, up int REFERENCES {parent});
+        INSERT INTO item SELECT n, CASE n WHEN 3 THEN 'alder' WHEN 6 THEN 'birch' END, 1 + n % 3
+        FROM generate_series(1, 30) n; ANALYZE""")
+    assert [answer.size for answer in search(db, "alder birch")] == [1, 1]
+    assert [answer.size for answer in search(db, "alder birch", semantics="all")] == [3]
+
+
 def test_two_words_that_were_joined_are_reported_once(workshop):
     assert reading(workshop, "handle bar") == ['searched for "handlebar" in place of "handle bar"']

@@ -36,14 +36,14 @@ class Meetings:
     """The links at whose parents rows meet by chance."""
 
     def __init__(self, context: Context) -> None:
-        self.lookups: set[Table] = set()
+        self.lookups: set[Table] = set()  # with the tables of history, such as a framework's list of classes
         self.wide: set[Link] = set()  # a meeting says nothing if all its links are among these
         self.mute: set[Link] = set()  # or if one is among these
         self.siblings: dict[Link, float] = {}  # the rows that share their parent with an average row
         empty, shares = context.empty, context.catalog.memo.once(_planner_shares, context.server, context.catalog)
         links = [link for link in context.catalog.links if link.child not in empty and link.parent not in empty]
         for parent in {link.parent for link in links}:
-            if role_of(parent, context.rows)[0] == "lookup":
+            if role_of(parent, context.rows)[0] != "entity":
                 self.lookups.add(parent)
         for link in links:
             share = shares.get(link) or 1 / context.rows(link.parent)

@@ -20,7 +20,7 @@ _HISTORY = (
 )
 _LOOKUP = (
     "(type|status|state|category|kind|class|code|level|method|mode|reason|unit|measure|genre|gender|currency|language"
-    "|locale|priority|frequency)$|^(ref|lkp|lu|lookup|dict|enum)_"
+    "|locale|priority|frequency|role)$|^(ref|lkp|lu|lookup|dict|enum)_"
 )
 _STAMP = (
     "(creat|modif|updat|chang|edit|insert|delet)[a-z]*_?(by|user)|^(creator|editor|modifier|updater)(_|id|$)"
@@ -105,9 +105,9 @@ def deleted_test(table: Table) -> str:
 
 
 def _describes_only(table: Table) -> bool:
-    """It belongs to nothing but other lists of kinds."""
+    """It belongs to nothing but other lists of kinds, and tables that the application leaves empty."""
     parents = [step.table for step in table.steps if step.to_parent and not is_stamp(step.link)]
-    return all(parent is table or re.search(_LOOKUP, _words(parent.name)) for parent in parents)
+    return all(own is table or own.estimated_rows == 0 or re.search(_LOOKUP, _words(own.name)) for own in parents)
 
 
 def _words(name: str) -> str:

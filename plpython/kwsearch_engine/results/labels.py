@@ -76,12 +76,13 @@ def _name(table: Table, fetched: Fetched) -> str:
 
 
 def _itself(table: Table, fetched: Fetched) -> str:
-    """The value of a column that is called as its table is, such as the address of an ipaddress."""
+    """The value of a column that is called as its table is, or else of one that holds a network."""
     names = tuple(singulars(table.name.lower()))
     for name, value in fetched.values.items():
         if len(name) > 2 and any(own.endswith(name.lower()) for own in names) and _is_own(table, table.columns[name]):
             return readable(value)
-    return ""
+    networks = (column for column in table.columns.values() if column.type_name == "cidr" and _is_own(table, column))
+    return next((readable(fetched.values.get(column.name)) for column in networks), "")
 
 
 def _own_columns(table: Table) -> Iterator[Column]:
