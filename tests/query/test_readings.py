@@ -200,5 +200,13 @@ def test_rows_do_not_meet_at_a_frameworks_row_or_at_a_role(db, parent):
     assert [answer.size for answer in search(db, "alder birch", semantics="all")] == [3]
 
 
+def test_a_word_is_finished_sooner_than_joined_loosely_by_its_stem(db):
+    db.execute("""
+        CREATE TABLE town (id int PRIMARY KEY, name text); INSERT INTO town VALUES (1, 'Ulm');
+        CREATE TABLE shop (id int PRIMARY KEY, name text, town_id int REFERENCES town);
+        INSERT INTO shop SELECT n, (ARRAY['Alder Carpets', 'Carps'])[n], 1 FROM generate_series(1, 9) n; ANALYZE""")
+    assert [answer.summary for answer in search(db, "alder carp", k=1)] == ["shop: Alder Carpets"]
+
+
 def test_two_words_that_were_joined_are_reported_once(workshop):
     assert reading(workshop, "handle bar") == ['searched for "handlebar" in place of "handle bar"']

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..catalog.context import Context
+from ..probes.top_k import Answer
 from .execution import UNCONFINED, Confinement, Outcome, execute
 from .preparation import prepare, reconsider
 from .request import Request
@@ -23,7 +24,17 @@ def is_doubtful(outcome: Outcome) -> bool:
     """Whether the words as typed led only to an answer that lacks a value, or is far-fetched."""
     if not outcome.query.priced or outcome.timed_out or outcome.prepared.terms.bit_count() < 2:
         return False
-    return not outcome.ranked or outcome.ranked[0][0].scorer.is_doubtful(outcome.ranked[0][0].termset)
+    if not outcome.ranked:
+        return True
+    best = outcome.ranked[0][0]
+    return best.scorer.is_doubtful(best.termset) or (bool(best.flaws[2]) and _rests_on_a_stem(outcome, best))
+
+
+def _rests_on_a_stem(outcome: Outcome, answer: Answer) -> bool:
+    """The start of one word is often the stem of another."""
+    rows = zip(answer.network.shape.tables, answer.rows)
+    fields = [field for table, row in rows for field in outcome.prepared.rows.reader(table).words(row).fields]
+    return not all(found.as_typed for field in fields for _, found in field.hits)
 
 
 def _is_better(second: Outcome, first: Outcome) -> bool:
