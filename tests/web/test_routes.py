@@ -12,7 +12,7 @@ from fixtures.helpdesk import MARKUP, helpdesk, leaks
 from fixtures.searching import call
 from fixtures.web import links, serving, text_of
 from kwsearch.web.views.forms import OPTIONS, FormView
-from kwsearch.web.views.marks import mark
+from kwsearch.web.views.marks import joined, mark
 from kwsearch_engine.forms.value import _checksum
 
 
@@ -205,3 +205,9 @@ def test_sources_are_searched_where_there_are_any(cluster, template, site):
 )
 def test_marks_in_labels(text, words, pieces):
     assert mark(text, words) == pieces
+
+
+def test_the_parts_of_a_code_make_one_mark():
+    pieces = ["at ", "10.2.0/15", " or ", "10", " ", "2", "."]
+    assert joined(mark("at 10.2.0/15 or 10 2.", ["10", "2", "0", "15"])) == pieces
+    assert joined(["none"]) == ["none"]

@@ -57,8 +57,8 @@ def routes(pool: Pool) -> APIRouter:
         offers_sources = not (found.cards or search.sources) and database.ask("browse.overview").value["sources"]
         return {"found": found, "offers_sources": offers_sources}
 
-    def facets(database: Database, search: Search) -> list[FacetGroup]:
-        return facet_groups(database.facets(search.query, semantics=search.semantics, timeout_ms=extras_ms), search)
+    def facets(database: Database, search: Search, limit_ms: int = extras_ms) -> list[FacetGroup]:
+        return facet_groups(database.facets(search.query, semantics=search.semantics, timeout_ms=limit_ms), search)
 
     @get("/")
     async def search_page(request: Request, search: State) -> Response:
@@ -76,7 +76,8 @@ def routes(pool: Pool) -> APIRouter:
 
     @get("/parts/facets")
     async def facets_part(request: Request, search: State) -> Response:
-        groups = await pool.run(request, lambda database: facets(database, search))
+        # No answer waits for these, and typing on cancels them.
+        groups = await pool.run(request, lambda database: facets(database, search, timeout_ms))
         return render("parts/facets.html", search=search, groups=groups)
 
     @get("/answers.csv")

@@ -9,6 +9,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from .problems import Problem, sentence
 from .state import LONGEST_QUERY, Search, row_url, storable
+from .views.marks import joined
 from .views.words import hue, spaced
 
 _templates = Environment(
@@ -19,7 +20,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters.update(hue=hue, spaced=spaced, sentence=sentence, grouped="{:,}".format)
+_templates.filters.update(hue=hue, joined=joined, spaced=spaced, sentence=sentence, grouped="{:,}".format)
 _templates.globals.update(row_url=row_url, longest_query=LONGEST_QUERY, search=Search(), overview=None)
 _templates.globals["lost"] = Problem(503, "The search server cannot be reached", "Check your connection.")
 

@@ -24,6 +24,17 @@ def mark(text: str, words: Iterable[str]) -> Marked:
     return [text[start:end] for start, end in zip([0, *edges], [*edges, len(text)])]
 
 
+def joined(pieces: Marked) -> Marked:
+    """The parts of a code or an address make one mark."""
+    whole = pieces[:2]
+    for gap, match in zip(pieces[2::2], pieces[3::2]):
+        if re.fullmatch(r"[^\w\s]|_", gap):
+            whole[-1] += gap + match
+        else:
+            whole += [gap, match]
+    return whole + pieces[2:][-1:]
+
+
 def _pattern(word: str) -> str:
     letter = rf"[^\W\d_{_UNSPACED}]"
     bare = _folded(word.rstrip("*"))
