@@ -218,6 +218,11 @@ BEGIN
             forms := forms || ARRAY(SELECT '~' || right(translate(phone[1], '-./() ', ''), 4) FROM regexp_matches(
                 folded, '[0-9](?:(?:[-./]|[)]? ?[(]?| - |[)]-)[0-9]){6,}', 'g') AS phone);
         END IF;
+        -- As in 089 / 321654. These marks may also part two numbers, so the text is read both ways.
+        IF folded ~ '[0-9][-/() ]{2,3}[0-9]' THEN
+            forms := forms || ARRAY(SELECT '~' || right(translate(phone[1], '-./() ', ''), 4) FROM regexp_matches(
+                folded, '[0-9](?:(?:[-/() ]{0,3}|[.])[0-9]){6,}', 'g') AS phone);
+        END IF;
         FOR i IN 1..cardinality(words) LOOP
             word := left(words[i], 100);
             CONTINUE WHEN word !~ '[0-9]';

@@ -100,7 +100,7 @@ def test_the_engine_splits_words_exactly_as_the_index_does(db):
         folded = fold_stored(without_html(value))
         words = text.words(folded)
         assert set(map(text.without_zeros, words)) == words_of(lexemes), value
-        phones = [re.sub("[^0-9]", "", own) for own in re.findall(text.PHONE_NUMBER, folded.replace(HUMP, ""))]
+        phones = [re.sub("[^0-9]", "", own[0]) for own in text.phone_numbers(folded.replace(HUMP, ""))]
         codes = [word for word in words if len(word) > 4 and re.search("[0-9]", word)]
         assert {f"~{own[-4:]}/1" for own in phones + codes} <= set(lexemes), value
 

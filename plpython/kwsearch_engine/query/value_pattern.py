@@ -126,7 +126,7 @@ def _phone(number: str, typed: str) -> InText | None:
         return own.endswith(digits) or (lacks_country and digits.endswith(own))
 
     def finder(folded: str, _: list[str]) -> list[str]:
-        return list(filter(is_it, re.findall(text.PHONE_NUMBER, folded)))
+        return list({own.end(): own[0] for own in text.phone_numbers(folded) if is_it(own[0])}.values())
 
     if len(digits) < FEWEST_PHONE_DIGITS:
         return None
@@ -136,10 +136,41 @@ def _phone(number: str, typed: str) -> InText | None:
 def _ending(end: str, typed: str) -> InText:
     def finder(folded: str, words: list[str]) -> list[str]:
         codes = [word for word in words if word.endswith(end) and word != end and re.search("[0-9]", word)]
-        phones = re.findall(text.PHONE_NUMBER, folded) if end.isdigit() and not codes else []
-        return codes or [phone for phone in phones if _digits(phone).endswith(end)]
+        if codes or not end[-SHORTEST_ENDING:].isdigit():
+            return codes
+        if end.isdigit():
+            return list(
+                {own.end(): own[0] for own in text.phone_numbers(folded) if _digits(own[0]).endswith(end)}.values()
+            )
+        # An account or a tracking number that is stored in groups ends as a phone number does.
+        stops = {own.end() for own in text.phone_numbers(folded)}
+        return [own[0] for own in re.finditer("[-./ ]?".join(end), folded) if own.end() in stops]
 
     return InText([[[ENDING_MARK + end[-SHORTEST_ENDING:]]]], end, finder)
+
+
+def _code(code: str, typed: str) -> InText | None:
+    atoms = [atom.lstrip("0") or atom for atom in text.atoms(code)]
+    # The index does not split a hash.
+    if code.isalnum() and sum(map(str.isdigit, atoms)) > 2:
+        return None
+    pattern = ""
+    for before, atom in zip(["", *atoms], atoms):
+        gap = "" if not before else "[-_/. ]" if before.isdigit() and atom.isdigit() else "[-_/. ]?"
+        pattern += gap + ("0*" if atom.strip("0").isdigit() else "") + atom
+    # The index keeps the zero of 07.
+    way = [[atom, "0" + atom] if len(atom) == 1 and atom in "123456789" else [atom] for atom in atoms]
+
+    def finder(folded: str, _: list[str]) -> list[str]:
+        def is_indexed(stretch: str) -> bool:
+            words = set(map(text.without_zeros, text.words(stretch)))
+            return all(words.intersection(forms) for forms in way)
+
+        return list(
+            filter(is_indexed, re.findall(rf"(?<![^\x00-/:-`{{-\x7f]){pattern}(?![^\x00-/:-`{{-\x7f])", folded))
+        )
+
+    return InText([way], max(atoms, key=len), finder)
 
 
 def _digits(phone: str) -> str:
@@ -157,4 +188,5 @@ _FORMS: dict[str, Callable[[str, str], InText | None]] = {
     "mac": _mac,
     "phone": _phone,
     "ending": _ending,
+    "code": _code,
 }

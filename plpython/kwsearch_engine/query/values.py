@@ -5,12 +5,13 @@ from __future__ import annotations
 from itertools import groupby
 
 from ..text.folding import fold
-from ..text.values import TypedValue, ending, runs_of_values
+from ..text.values import TypedValue, code, ending, runs_of_values
 from .terms import Alternative, Term, distinct
 from .value_pattern import forms_in_text
 
 ENDING = 0.6
 OTHER_MEANING = 0.2  # 1,250 as 1.25, or 03/04/2023 in April
+_PRICES = {"ending": ENDING, "code": OTHER_MEANING}
 
 
 def value_readings(terms: list[Term]) -> list[Term]:
@@ -18,9 +19,10 @@ def value_readings(terms: list[Term]) -> list[Term]:
     readings, first = [], distinct(terms)
     for term in dict.fromkeys(first.values()):
         for own in term.alternatives if not term.stop else ():
-            end = ending(term.typed, own.chunks[0]) if len(own.chunks) == 1 and not (own.prefix or own.phrase) else None
+            values = list(own.values)
             # Leaving out all that merely ends so would surprise.
-            values = [*own.values, *([end] if end and not term.excluded else ())]
+            if len(own.chunks) == 1 and not (own.prefix or own.phrase or term.excluded):
+                values += filter(None, (ending(term.typed, own.chunks[0]), code(own.chunks[0], own.values)))
             for reading in _readings([term], own.shown, values):
                 alternative = reading.alternatives[0]
                 alternative.scope, alternative.name, alternative.in_columns = own.scope, own.name, False
@@ -29,7 +31,7 @@ def value_readings(terms: list[Term]) -> list[Term]:
     for is_bare, run in groupby(terms, _is_bare):
         # Punctuation may have made several terms of one typed word.
         words = [list(own) for _, own in groupby(run, lambda term: term.place)] if is_bare else []
-        folded = [fold(own[0].typed) for own in words]
+        folded = [_as_typed(own[0]) for own in words]
         for start, stop, values in runs_of_values(folded):
             spanned = [first[term] for own in words[start:stop] for term in own]
             readings += _readings(spanned, " ".join(folded[start:stop]).rstrip(",.?"), values)
@@ -40,12 +42,18 @@ def _is_bare(term: Term) -> bool:
     return bool(term.plain_word) and not term.excluded
 
 
+def _as_typed(term: Term) -> str:
+    """The parser takes the hour of 19:30 for the name of a column."""
+    typed, word = fold(term.typed), term.plain_word or ""
+    return word if ":" in word and ":" + typed.rstrip(",.?") in word else typed
+
+
 def _readings(spanned: list[Term], shown: str, values: list[TypedValue]) -> list[Term]:
     """One for each price."""
     by_price: dict[float, list[TypedValue]] = {}
     for place, (kind, value) in enumerate(values):
         is_second = any(kind == earlier for earlier, _ in values[:place])
-        by_price.setdefault(ENDING if kind == "ending" else OTHER_MEANING * is_second, []).append((kind, value))
+        by_price.setdefault(_PRICES.get(kind, OTHER_MEANING * is_second), []).append((kind, value))
     readings = []
     for price, own in by_price.items():
         alternative = Alternative(shown, [])

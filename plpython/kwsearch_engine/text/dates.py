@@ -6,22 +6,24 @@ import re
 
 Day = tuple[int, int, int]
 
-# In English, German, French and Spanish, folded. The first three letters of each will do.
+# In English, German, French, Spanish, Italian, Portuguese and Dutch, folded. The first three letters of each will do.
 _MONTHS = (
-    "january januar janvier enero",
-    "february februar fevrier febrero",
-    "march marz maerz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juil juillet julio",
-    "august aout agosto",
-    "september sept septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre",
+    "january januar janvier enero gennaio janeiro januari",
+    "february februar fevrier fevr febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juil juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september sept septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
 )
-_TIME = r"(?:t|,? (?:at )?)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)? ?(?:[ap]m|z|utc|[-+][0-9:]{2,5})?$"
+_WEEKDAY = r"^(?:mon|tues?|wed|wednes|thu|thurs?|fri|sat|satur|sun)(?:day)?\.?,? (?=.*[0-9].*[^0-9][0-9])"
+_EAST_ASIAN = "([0-9]{4}) ?[年년] ?([0-9]{1,2}) ?[月월](?: ?([0-9]{1,2}) ?[日일])?"
+_TIME = r"(?:t|,? (?:at )?)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)? ?(?:[ap]m|z|utc|gmt|[-+][0-9:]{2,5})?$"
 _DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 # Two digits of a year mean this century up to here, and the last one above.
 _LAST_SHORT_YEAR = 49
@@ -35,25 +37,33 @@ def periods(text: str) -> list[str]:
         return [text] if len(text) == 4 else _valid([(text[:4], text[4:6], text[6:])])
     if ":" in text:
         text = re.sub(_TIME, "", text)
+    if " " in text:
+        text = re.sub(_WEEKDAY, "", text)
+    if not text.isascii():
+        east_asian = re.fullmatch(_EAST_ASIAN, text)
+        return _valid([(east_asian[1], east_asian[2], east_asian[3] or "")]) if east_asian else []
     if numeric := re.fullmatch(r"([0-9]{1,4})([-/.]) ?([0-9]{1,4})(?:\2 ?([0-9]{1,4}))?", text):
         first, mark, second, third = numeric.groups()
         if not third:
-            return _valid([(first, second, ""), (second, first, "")], short_years=False) if mark != "." else []
+            # 2023.11 is an amount, but few amounts have four decimals that spell a year.
+            if mark == "." and not (len(first) == 2 and second.startswith(("19", "20"))):
+                return []
+            return _valid([(first, second, ""), (second, first, "")], short_years=False)
         if len(first) == 4:
             return _valid([(first, second, third)])
         ways = [(third, first, second), (third, second, first)]
         # 1.2.10 is a version.
         return _valid(ways[::-1] if mark == "." else ways, short_years=mark != "." or len(first + second) == 4)
-    if not re.fullmatch("[a-z0-9][-a-z0-9 ,./]*", text):
+    if not re.fullmatch("[a-z0-9][-a-z0-9 ,./']*", text):
         return []
     pieces = re.findall("[0-9]+|[a-z]+", re.sub(r"(?<=[0-9])(?:st|nd|rd|th|er)\b| (?:of|de)(?= )", "", text))
     numbers = [piece for piece in pieces if piece.isdigit()]
     month = _month(next(piece for piece in pieces if piece.isalpha())) if len(pieces) == len(numbers) + 1 else ""
     if month and len(numbers) == 1:
-        return _valid([(numbers[0], month, "")], short_years=False)
+        return _valid([(numbers[0], month, "")], short_years=bool(re.search("[a-z](?:-| ?')[0-9]", text)))
     if month and len(numbers) == 2:
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return _valid([(year, month, day)], short_years=" " not in text)
+        return _valid([(year, month, day)], short_years=" " not in text or pieces[1].isalpha())
     return []
 
 

@@ -5,8 +5,15 @@ from __future__ import annotations
 import re
 
 # Folding has already turned the signs beyond ASCII into spaces.
-_CURRENCY = r"(?:(?:us|[acr])?[$€£¥]|usd|eur|euros?|gbp|chf|jpy|cad|aud|inr|cny|sek|nok|dkk|pln|brl|dollars?)"
-_AMOUNT = rf"(?:#|{_CURRENCY} ?)?\+?([0-9.,][0-9.,' ]*?) ?(?:{_CURRENCY}|%|,-)?"
+# Codes that are also words or names, such as TRY and RON, are left out: an amount would swallow them.
+_CURRENCY = (
+    r"(?:[a-z]{0,2}[$€£¥]|usd|eur|gbp|chf|jpy|cad|aud|nzd|inr|cny|rmb|hkd|sgd|twd|krw|thb|idr|myr|vnd|sek|nok|dkk|isk"
+    r"|pln|czk|huf|bgn|uah|brl|mxn|clp|zar|ngn|aed|sar|ils|euros?|dollars?|yen|円|元)"
+)
+# Before a number these need their dot, or RS232 and NO2 would be numbers.
+_SHORT_CURRENCY = "(?:kr|rs|rp|zl|kc|s?fr)"
+_BEFORE = rf"#|no(?=[0-9]{{3}})|(?:{_CURRENCY}|(?:no|nr|{_SHORT_CURRENCY})\.) ?"
+_AMOUNT = rf"(?:{_BEFORE})?\+?([0-9.,][0-9.,' ]*?) ?(?:{_CURRENCY}|{_SHORT_CURRENCY}|%|,-)?"
 # The marks that group digits, and the decimal mark. India groups by twos above a thousand.
 _STYLES = ((",' ", "."), (".' ", ","))
 _GROUPED = "[0-9]*|[1-9][0-9]{{0,2}}([{0}])(?:[0-9]{{3}}\\1)*[0-9]{{3}}|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}"

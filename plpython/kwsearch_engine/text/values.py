@@ -10,15 +10,19 @@ from .numbers import amounts
 
 # A kind, and the value in its one standard spelling:
 #   number 1250.5, date 2023 or 2023-03 or 2023-03-15, inet 2001:db8::7 or 10.0.0.0/8,
-#   mac and uuid in bare hexadecimal, phone as digits after any +, ending as folded.
+#   mac and uuid in bare hexadecimal, phone as digits after any +, ending and code as folded.
 TypedValue = tuple[str, str]
 
 UUID = "[0-9a-f]{8}(-?[0-9a-f]{4}){4}[0-9a-f]{8}"
 _MAC = (
     r"[0-9a-f]{1,2}([-:])[0-9a-f]{1,2}(?:\1[0-9a-f]{1,2}){4}(?:(?:\1[0-9a-f]{1,2}){2})?"
-    r"|[0-9a-f]{4}(?:[-.][0-9a-f]{4}){2,3}|[0-9a-f]{6}[-:]?[0-9a-f]{6}|[0-9a-f]{16}"
+    r"|(?=.*[a-f])[0-9a-f]{2}(?:[. ][0-9a-f]{2}){5}"
+    r"|[0-9a-f]{4}(?:[-.:][0-9a-f]{4}){2,3}|[0-9a-f]{6}[-:]?[0-9a-f]{6}|[0-9a-f]{16}"
 )
 _PHONE = r"\+?\(?\+?[0-9](?:(?:[-./]|\) ?| ?\(| |\)-)?[0-9])*"
+_IPV4 = r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}"
+# What a server that listens on IPv6 puts before the address of an IPv4 client.
+MAPPED = "::ffff:"
 _MOST_WORDS = 8
 FEWEST_PHONE_DIGITS = 7
 SHORTEST_ENDING = 4
@@ -26,17 +30,18 @@ SHORTEST_ENDING = 4
 
 def values_of(folded: str) -> list[TypedValue]:
     """All that a word, or several with single spaces, can be as a whole. The likelier of each kind come first."""
-    text = folded.strip(" ,;?!'\"").removesuffix(".")
+    text = folded.strip(" ,;?!'\"").removesuffix(".").removeprefix("tel:")
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
     if len(text) > 60 or not re.search("[0-9:]|^[-.a-f]{12,}$", text):
         return []
     found = [("number", amount) for amount in amounts(text)] + [("date", period) for period in periods(text)]
     if address := _address(text):
-        return [*found, ("inet", address)]
+        found.append(("inet", address))
+    # Eight pairs of digits are both an IPv6 address and a MAC address.
     if len(text) >= 11 and re.fullmatch(_MAC, text):
-        octets = re.split("[-:]", text)
-        found.append(("mac", "".join(own.zfill(2) for own in octets).replace(".", "")))
+        octets = re.split("[-:. ]", text)
+        found.append(("mac", "".join(own.zfill(2) for own in octets)))
     if len(text) >= 32 and re.fullmatch(UUID, text.strip("{}")):
         found.append(("uuid", text.strip("{}").replace("-", "")))
     digits = re.sub("[^0-9]", "", text.replace("(0)", ""))
@@ -69,6 +74,14 @@ def ending(typed: str, folded: str) -> TypedValue | None:
     return "ending", folded
 
 
+def code(folded: str, values: Sequence[TypedValue]) -> TypedValue | None:
+    """The word as a code whose numbers may be stored with other leading zeros. Its words alone find inv-482."""
+    is_other_value = any(kind != "phone" for kind, _ in values)
+    if is_other_value or not (SHORTEST_ENDING <= len(folded) <= 40 and re.fullmatch("[-_/a-z0-9]+", folded)):
+        return None
+    return ("code", folded) if re.search("[a-z][0-9]|[0-9][a-z]|[0-9][^0-9]+[0-9]", folded) else None
+
+
 def _is_phone(text: str) -> bool:
     # Two years, an order number and a quantity, or a mistyped network, are none.
     if re.fullmatch("(?:19|20)[0-9]{2}(?:[- ](?:19|20)[0-9]{2})+|[0-9]+ [0-9]|[0-9.]+/[0-9]{1,3}", text):
@@ -77,11 +90,18 @@ def _is_phone(text: str) -> bool:
 
 
 def _address(text: str) -> str | None:
-    """As PostgreSQL prints it."""
+    """As PostgreSQL prints it. A port, a zone and the IPv6 form of an IPv4 address make no difference."""
+    if ":" in text:
+        text = re.sub(r"(?:^([0-9.]+)|(\])):[0-9]{1,5}$|%[a-z0-9]+", r"\1\2", text)
     host, slash, length = text.strip("[]").partition("/")
+    if re.fullmatch(_IPV4, length):
+        mask = "".join(f"{int(octet):08b}" for octet in length.split(".")).rstrip("0")
+        length = "" if "0" in mask else str(len(mask))
     if slash and not re.fullmatch("[0-9]{1,3}", length):
         return None
-    if re.fullmatch(r"[0-9]{1,3}(?:\.[0-9]{1,3}){3}", host):
+    if slash and host.count(".") == 2:
+        host += ".0"
+    if re.fullmatch(_IPV4, host):
         octets = list(map(int, host.split(".")))
         host, longest = ".".join(map(str, octets)), 32 if max(octets) < 256 else -1
     elif host.count(":") > 1 and re.fullmatch("[0-9a-f:.]{3,}", host):
@@ -93,4 +113,6 @@ def _address(text: str) -> str | None:
             return None
     else:
         return None
-    return (f"{host}/{int(length)}" if slash else host) if int(length or 0) <= longest else None
+    if not slash or int(length) == longest > 0:
+        return (host.removeprefix(MAPPED) if "." in host else host) if longest > 0 else None
+    return f"{host}/{int(length)}" if int(length) < longest else None

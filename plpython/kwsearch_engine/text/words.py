@@ -19,6 +19,8 @@ _NO_JOINERS = str.maketrans(dict.fromkeys(_JOINERS))
 _PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum())
 _DIGIT = re.compile("[0-9]")
 PHONE_NUMBER = r"[0-9](?:(?:[-./]|\) ?\(?| \(?|\(| - |\)-)?[0-9]){6,}"
+# As in 089 / 321654. These marks may also part two numbers, so a text is read both ways.
+_LOOSE_PHONE_NUMBER = r"[0-9](?:(?:[-/() ]{0,3}|\.)[0-9]){6,}"
 
 
 def words(folded: str) -> list[str]:
@@ -66,6 +68,12 @@ def words_near(folded: str, needles: tuple[str, ...]) -> list[str]:
     pieces = folded.split(" ")
     places -= {-1, len(pieces)}
     return words(" ".join(pieces[place] + ("" if place + 1 in places else ",") for place in sorted(places)))
+
+
+def phone_numbers(folded: str) -> list[re.Match[str]]:
+    """The index has the last four digits of each."""
+    found = {own.span(): own for pattern in (PHONE_NUMBER, _LOOSE_PHONE_NUMBER) for own in re.finditer(pattern, folded)}
+    return list(found.values())
 
 
 def letters_of(folded: str) -> bytes:

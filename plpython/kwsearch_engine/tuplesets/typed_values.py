@@ -9,7 +9,7 @@ from ..catalog.column import INTEGER_TYPES, Column
 from ..query.ranges import Limits, range_condition
 from ..text import index_format
 from ..text.dates import day_after, day_before, span
-from ..text.values import TypedValue
+from ..text.values import MAPPED, TypedValue
 from .locations import Condition
 
 _VALUE_KINDS = {"integer": "number", "year": "number"}
@@ -25,6 +25,9 @@ def fitting(column: Column, values: list[TypedValue]) -> list[str]:
     own = [value for kind, value in values if kind == wanted]
     if own and (bits := _INTEGER_BITS.get(column.type_name)):
         return [number for number in own if "." not in number and int(number) < 2**bits]
+    if column.type_name == "macaddr8":
+        # As PostgreSQL stores an address of six bytes.
+        own = [f"{digits[:6]}fffe{digits[6:]}" if len(digits) == _MAC_DIGITS["macaddr"] else digits for digits in own]
     return [digits for digits in own if len(digits) == _MAC_DIGITS.get(column.type_name)] if wanted == "mac" else own
 
 
@@ -69,7 +72,9 @@ def _holds(column: Column, values: list[str], parameters: Parameters) -> str:
         (address,) = values
         if "/" in address:
             return f"{column.sql} = {parameters.add(address, 'text')}::inet"
-        return f"host({column.sql}) = host({parameters.add(address, 'text')}::inet)"
+        forms = [address] if ":" in address else [address, MAPPED + address]
+        hosts = ", ".join(f"host({parameters.add(form, 'text')}::inet)" for form in forms)
+        return f"host({column.sql}) IN ({hosts})"
     if column.kind in ("mac", "uuid"):
         return f"{column.sql} = ANY ({parameters.add(values, 'text[]')}::{column.type_name}[])"
     if column.kind == "number":
