@@ -19,6 +19,7 @@ Finder = Callable[[str, list[str]], list[str]]
 Way = list[list[str]]
 
 _LONGEST_COUNTRY_CODE = 3
+_IN_A_WORD = r"[^\x00-/:-`{-\x7f]"
 
 
 class InText:
@@ -150,25 +151,25 @@ def _ending(end: str, typed: str) -> InText:
 
 
 def _code(code: str, typed: str) -> InText | None:
-    atoms = [atom.lstrip("0") or atom for atom in text.atoms(code)]
+    """With other leading zeros than were typed. Its words find the rest."""
+    as_typed = text.atoms(code)
+    atoms = [atom.lstrip("0") or atom for atom in as_typed]
     # The index does not split a hash.
     if code.isalnum() and sum(map(str.isdigit, atoms)) > 2:
         return None
-    pattern = ""
+    pattern = f"(?<!{_IN_A_WORD})"
     for before, atom in zip(["", *atoms], atoms):
         gap = "" if not before else "[-_/. ]" if before.isdigit() and atom.isdigit() else "[-_/. ]?"
         pattern += gap + ("0*" if atom.strip("0").isdigit() else "") + atom
     # The index keeps the zero of 07.
     way = [[atom, "0" + atom] if len(atom) == 1 and atom in "123456789" else [atom] for atom in atoms]
 
-    def finder(folded: str, _: list[str]) -> list[str]:
-        def is_indexed(stretch: str) -> bool:
-            words = set(map(text.without_zeros, text.words(stretch)))
-            return all(words.intersection(forms) for forms in way)
+    def is_it(stretch: str) -> bool:
+        indexed = set(map(text.without_zeros, text.words(stretch)))
+        return text.atoms(stretch) != as_typed and all(indexed.intersection(forms) for forms in way)
 
-        return list(
-            filter(is_indexed, re.findall(rf"(?<![^\x00-/:-`{{-\x7f]){pattern}(?![^\x00-/:-`{{-\x7f])", folded))
-        )
+    def finder(folded: str, _: list[str]) -> list[str]:
+        return list(filter(is_it, re.findall(f"{pattern}(?!{_IN_A_WORD})", folded)))
 
     return InText([way], max(atoms, key=len), finder)
 
