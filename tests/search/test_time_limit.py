@@ -53,9 +53,12 @@ def test_auto_keeps_time_for_partial_answers_when_the_words_do_not_connect(db):
         assert [(answer.matched, answer.timed_out) for answer in answers] == [("w0x w1x", timed_out)]
 
 
-def test_a_statement_that_is_still_scanning_is_ended(db):
+@pytest.mark.parametrize("query", ["absent", "amount:<0", "amount:-7", "mood:glad"])
+def test_a_statement_that_is_still_scanning_is_ended(db, query):
     db.execute("""
-        CREATE VIEW endless AS SELECT 'row ' || generate_series(1, 2000000000) AS name;
-        SELECT kw_configure('endless', searched => true); SET statement_timeout = '30s'""")
-    assert search(db, "absent", timeout_ms=100) == []
+        CREATE TYPE mood AS ENUM ('sad', 'glad');
+        CREATE VIEW endless AS SELECT 'row ' || n AS name, n AS amount, CASE n WHEN 0 THEN 'glad'::mood END AS mood
+            FROM (SELECT generate_series(1, 2000000000)) AS counted (n);
+        SELECT kw_configure('endless', searched => true); SET statement_timeout = '20s'""")
+    assert search(db, query, timeout_ms=100) == []
     assert any("time limit" in notice for notice in db.notices)

@@ -18,6 +18,11 @@ _LATE = "the time limit of a keyword search ran out"
 IN_TIME = f"(clock_timestamp() < to_timestamp($1) OR set_config('{_LATE}', '', true) IS NOT NULL)"
 
 
+def in_scan(test: str) -> str:
+    """A test that no index serves. The planner puts a cheap one before IN_TIME, which then sees only rows that pass."""
+    return f"(CASE WHEN {IN_TIME} THEN {test} END)"
+
+
 class GiveWay(Exception):
     """Ends an attempt that has met a lock, so that its own locks are released before it tries again."""
 

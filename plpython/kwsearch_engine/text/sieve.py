@@ -17,10 +17,11 @@ _ENCODED = "&[#0-9A-Za-z]+;|\\\\u|<!--|<[sS][cCtT][rRyY][iIlL]"
 def passes(text_sql: str, sieve_sql: str) -> str:
     """The SQL condition."""
     decomposed = f"normalize(translate({text_sql}, E'\\u2122\\u2120', '  '), NFKD)"
-    # Most text is ASCII and fails, and for that one pass is enough.
+    # Most text is ASCII and fails, and for that one pass is enough. With AND, the planner would take that pass apart,
+    # and put it before the look at the clock.
     return (
-        f"""(({text_sql}) COLLATE "C" ~ ({sieve_sql} || '|[^[:ascii:]]')"""
-        f' AND (octet_length({text_sql}) = length({text_sql}) OR {decomposed} COLLATE "C" ~ {sieve_sql}))'
+        f"""(CASE WHEN ({text_sql}) COLLATE "C" ~ ({sieve_sql} || '|[^[:ascii:]]')"""
+        f' THEN octet_length({text_sql}) = length({text_sql}) OR {decomposed} COLLATE "C" ~ {sieve_sql} END)'
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from ..base.quoting import Parameters
+from ..base.server import in_scan
 from ..catalog.column import Column
 from ..catalog.index import WordIndex
 from ..catalog.model import Table
@@ -123,7 +124,7 @@ class EnumLocation(TextLocation):
     def condition(self, parameters: Parameters) -> str:
         index = self.column.index
         if not index:
-            return self.test(parameters)
+            return self.test(parameters) if self.column.indexed else in_scan(self.test(parameters))
         lexeme = f"'#' || hashenum(label) || '/{index.place(self.column.name)}'"
         tsquery = f"(SELECT string_agg({lexeme}, ' | ')::tsquery FROM unnest({self._typed(parameters)}) AS label)"
         return f"{index.matches_sql(tsquery)} AND {self.test(parameters)}"
@@ -156,6 +157,10 @@ class NameOrValue(Location):
 
     def test(self, parameters: Parameters) -> str:
         return self._test(parameters) if self._test else ""
+
+    def condition(self, parameters: Parameters) -> str:
+        condition = super().condition(parameters)
+        return condition if self.universal or not self.column or self.column.indexed else in_scan(condition)
 
 
 class Patterns:
