@@ -33,7 +33,7 @@ def tenants(lab: Lab) -> None:
             rows.append((name, quiet, changed, changed / quiet))
         print_table(
             f"A search of one schema, among {_TENANTS} of {_TABLES} tables",
-            ("After another connection adds", "Usual ms", "Next ms", "Ratio (target: under 10)"),
+            ("After another connection adds", "Usual ms", "Next ms", "Ratio"),
             rows,
         )
 
