@@ -210,3 +210,35 @@ def test_a_word_is_finished_sooner_than_joined_loosely_by_its_stem(db):
 
 def test_two_words_that_were_joined_are_reported_once(workshop):
     assert reading(workshop, "handle bar") == ['searched for "handlebar" in place of "handle bar"']
+
+
+@pytest.fixture(params=["scanned", "indexed"])
+def payments(request, db):
+    db.execute("""
+        CREATE TABLE client (id int PRIMARY KEY, name text); INSERT INTO client VALUES (1, 'Alder'), (742, 'Birch');
+        CREATE TABLE salesorder (id int PRIMARY KEY, client_id int REFERENCES client, total numeric, boxes int);
+        INSERT INTO salesorder SELECT n, 742, 19.99, 333 FROM generate_series(700, 899) n;
+        INSERT INTO salesorder VALUES (11, 1, 5, 1), (12, 1, 19.99, 1), (13, 1, 7, 1); ANALYZE""")
+    if request.param == "indexed":
+        db.execute("SELECT kw_index()")
+    return db
+
+
+def first_rows(db, query):
+    return [{(row["table"], row["row"]["id"]) for row in answer.tuples} for answer in search(db, query, k=1)]
+
+
+def test_an_amount_that_many_rows_share_still_picks_among_one_clients(payments):
+    assert first_rows(payments, "alder 19.99") == [{("public.client", 1), ("public.salesorder", 12)}]
+
+
+def test_bare_digits_that_many_rows_share_are_not_said_to_be_in_none(payments):
+    assert reading(payments, "alder 333") == ['the first answer drops "333"']
+    assert [answer.matched for answer in search(payments, "birch $333", k=1)] == ["birch 333"]
+
+
+def test_a_key_is_found_after_letters_that_shorten_its_tables_name(payments):
+    for query, table in {"SO742": "salesorder", "so-000742": "salesorder", "CLI-742": "client"}.items():
+        assert first_rows(payments, query) == [{(f"public.{table}", 742)}]
+    assert reading(payments, "SO742") == ['searched for "742" in place of "so742"']
+    assert first_rows(payments, "ZX742") == first_rows(payments, "SO999") == []

@@ -54,6 +54,7 @@ class Term:
         self.typed = ""  # with its capitals and punctuation
         self.place = 0  # of the typed word that it comes from
         self.reported = False  # a notice has said where it could not be looked for
+        self.is_too_common = False  # some column was passed over, because so many rows have it
         self.group: list[Term] = []  # the terms that must be in one row with it, itself included
         self.stands_for: list[Term] = []
         self.how = ""  # what kind of other reading it is

@@ -31,7 +31,10 @@ def guessed(outcome: Outcome, answer: Answer) -> dict[tuple[Term, ...], list[str
     for table, row in zip(answer.network.shape.tables, answer.rows):
         words = outcome.prepared.rows.reader(table).words(row)
         for other in words.non_text:
-            as_typed |= other.term.bit
+            if other.term.how == "printed key":
+                found.setdefault(tuple(other.term.stands_for), []).append(other.term.shown)
+            else:
+                as_typed |= other.term.bit
         for location, hit in (pair for field in words.fields for pair in field.hits):
             if location.term.how in ("", "value", "comparison"):
                 as_typed |= location.term.bit
@@ -74,7 +77,8 @@ def _omissions(outcome: Outcome) -> Iterator[str]:
     for table, row in zip(best.network.shape.tables, best.rows):
         held |= outcome.prepared.rows.reader(table).words(row).termset
     lacking = left_out(outcome, best)
-    if absent := lacking & ~outcome.prepared.terms:
+    held_nowhere = lacking & ~outcome.prepared.terms
+    if absent := sum(term.bit for term in query.of(held_nowhere) if not term.is_too_common):
         written = " ".join(term.written for term in query.of(absent))
         found = "no row holds" if outcome.prepared.read_whole else "the time ran out before any row was found with"
         yield f'{found} "{written}"; dropped it from the search'

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ..catalog.context import Context
-from ..catalog.naming import singulars
+from ..catalog.naming import name_parts, singulars
 from ..query.name_matches import Wording, match_names
 from ..query.names import Names
 from ..query.query import NameMatch, Phrasing, Query
@@ -18,6 +18,7 @@ from ..tuplesets.typos import all_corrections
 
 _SPELLING = 0.3  # ue for ü
 _SPACING = 0.5  # two words joined, or one split
+_PRINTED_KEY = 0.5
 _PREFIX = 0.6
 _EDIT = 0.7
 _OF_A_REAL_WORD = 2.0  # more, to correct a word that some row holds as typed
@@ -60,13 +61,14 @@ def with_guesses(context: Context, query: Query, doubted: int, held: int = 0) ->
     names = list(query.names)
     if query.priced:
         others += [other for term in terms for other in _respellings(query, term)]
+        others += [other for term in terms if not term.bit & held for other in _keys(context, term)]
         names += _guessed_names(context, query, terms)
     if not others and len(names) == len(query.names):
         return query
     return Query(query.terms, [*query.others, *others], names, query.phrasing, query.replaced)
 
 
-GUESSES = ("spelling", "joined", "split", "prefix", "correction")
+GUESSES = ("spelling", "joined", "split", "prefix", "correction", "printed key")
 
 
 def _ordinary(query: Query) -> int:
@@ -112,6 +114,20 @@ def _respellings(query: Query, term: Term) -> Iterator[Term]:
         words = [own.plain_word or "" for own in pair if not own.excluded]
         if len(words) == 2 and all(map(str.isalpha, words)) and not (pair[1] is not term and pair[1].stop):
             yield other_reading(pair, "joined", _SPACING, [words_in_order(["".join(words)])])
+
+
+def _keys(context: Context, term: Term) -> Iterator[Term]:
+    """Applications print INV-0042 or SO42, and store 42. The letters must shorten the name of its table."""
+    if printed := re.fullmatch("([a-z]{2,10})[-_/#]?0*([1-9][0-9]{0,17})", term.plain_word or ""):
+        letters, digits = printed.groups()
+        # Initials, also of words that are run together.
+        short = re.compile(rf"\b(?:{letters}|{''.join(own + '[a-z ]{3,}' for own in letters)})")
+        tables = [table for table in context.tables if short.search(" ".join(name_parts(table.name)))]
+        if keys := [table.primary_key[0] for table in tables if len(table.primary_key) == 1]:
+            number = Alternative(digits, [])
+            reading = other_reading([term], "printed key", _PRINTED_KEY, [number])
+            number.values, number.scope = [("number", digits)], frozenset(own for own in keys if own.kind == "integer")
+            yield reading
 
 
 def _guessed_names(context: Context, query: Query, terms: list[Term]) -> list[NameMatch]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import filterfalse
 
 from ..base.quoting import literal
 from ..base.server import Server
@@ -90,15 +91,19 @@ class ValueSearch:
                     yield NameOrValue(term, table, column, own, how, typed_values.holds(column, values), lookup)
 
     def is_telling(self, location: Location) -> bool:
-        """Where words have prices, a number that many rows share is no way to hold one unless its column is named."""
+        """Where words have prices, bare digits that many rows share mean nothing unless their column is named."""
         if not (self._priced and location.count > RARE and isinstance(location, NameOrValue) and location.column):
             return True
         own, column = location.alternative, location.column
-        return column.kind != "number" or not own.values or location.term.excluded or self._is_named(own, column)
+        typed = (location.term.typed or own.shown).strip('#"(),.?!')
+        is_bare = column.kind == "number" and bool(own.values) and typed.isdigit()
+        return not is_bare or location.term.excluded or self._is_named(own, column)
 
     def report(self, server: Server, found: list[Location]) -> None:
         """Name the columns that were too large to scan. One that changes often matters only if no other was found."""
         held = {location.term for location in found if isinstance(location, NameOrValue)}
+        for location in filterfalse(self.is_telling, found):
+            location.term.is_too_common = True
         missed = {
             column: (term, table)
             for term, table, column in self._passed_over
