@@ -1,6 +1,8 @@
 """`kwsearch search` with no words."""
 
-from fixtures.command import COMMAND, exit_code, on_terminal
+from pathlib import Path
+
+from fixtures.command import COMMAND, exit_code, on_terminal, wait_until
 
 
 def test_it_searches_each_line_outlives_trouble_and_remembers(cluster, hosted, tmp_path):
@@ -16,6 +18,8 @@ def test_it_searches_each_line_outlives_trouble_and_remembers(cluster, hosted, t
 
     terminal = start()
     assert "Nights" in reply("queen bohemian -hits")
+    # input() misses a signal that comes after the prompt but before it sleeps on the keyboard (CPython issue 112585).
+    wait_until(lambda: "(sleeping)" in Path(f"/proc/{terminal.pid}/status").read_text())
     terminal.sendintr()
     terminal.expect("kwsearch> ")
     with cluster.connect() as admin:
