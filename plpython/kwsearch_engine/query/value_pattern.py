@@ -127,7 +127,7 @@ def _phone(number: str, typed: str) -> InText | None:
         return own.endswith(digits) or (lacks_country and digits.endswith(own))
 
     def finder(folded: str, _: list[str]) -> list[str]:
-        return list({own.end(): own[0] for own in text.phone_numbers(folded) if is_it(own[0])}.values())
+        return _phones(folded, is_it)
 
     if len(digits) < FEWEST_PHONE_DIGITS:
         return None
@@ -140,9 +140,7 @@ def _ending(end: str, typed: str) -> InText:
         if codes or not end[-SHORTEST_ENDING:].isdigit():
             return codes
         if end.isdigit():
-            return list(
-                {own.end(): own[0] for own in text.phone_numbers(folded) if _digits(own[0]).endswith(end)}.values()
-            )
+            return _phones(folded, lambda written: _digits(written).endswith(end))
         # An account or a tracking number that is stored in groups ends as a phone number does.
         stops = {own.end() for own in text.phone_numbers(folded)}
         return [own[0] for own in re.finditer("[-./ ]?".join(end), folded) if own.end() in stops]
@@ -172,6 +170,11 @@ def _code(code: str, typed: str) -> InText | None:
         return list(filter(is_it, re.findall(f"{pattern}(?!{_IN_A_WORD})", folded)))
 
     return InText([way], max(atoms, key=len), finder)
+
+
+def _phones(folded: str, is_it: Callable[[str], bool]) -> list[str]:
+    """Two readings that end at the same place count as one."""
+    return list({own.end(): own[0] for own in text.phone_numbers(folded) if is_it(own[0])}.values())
 
 
 def _digits(phone: str) -> str:
