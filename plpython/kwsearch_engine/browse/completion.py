@@ -180,8 +180,8 @@ def _from_answers(context: Context, arguments: Json, named: dict[str, Table], en
         endings.stop_word_weight = 0
     for rank, (answer, _) in enumerate(outcome.ranked):
         weight = 1 / (rank + 3)
-        for table, row in zip(answer.network.shape.tables, answer.rows):
-            words = outcome.prepared.rows.reader(table).words(row)
+        for table, row in answer.table_rows():
+            words = outcome.words(table, row)
             if columns := [own.column for own in words.fields if any(hit.alternative.prefix for _, hit in own.hits)]:
                 held.setdefault(table, {}).setdefault(row, (columns, weight))
             for name in (own.alternative.shown for own in words.non_text if not own.column):

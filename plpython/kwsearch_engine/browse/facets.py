@@ -38,7 +38,7 @@ def facets(context: Context, answers: Sequence[Answer]) -> list[Json]:
     """The commonest table first, each followed by its columns, and the commonest value of a column first."""
     tables: dict[Table, _Ranks] = {}
     for rank, answer in enumerate(answers):
-        for table, row in zip(answer.network.shape.tables, answer.rows):
+        for table, row in answer.table_rows():
             tables.setdefault(table, {}).setdefault(row, set()).add(rank)
     results = context.server.run_all(_reading(table, ranks) for table, ranks in tables.items())
     groups = [

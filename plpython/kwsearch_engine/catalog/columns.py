@@ -113,7 +113,7 @@ def _kind(table: Table, column: Column, turned_on: bool) -> tuple[str | None, st
         return None, EXCLUDED
     if column.in_foreign_key and not turned_on:
         return None, "foreign key: its text belongs to the row that it points to"
-    if column.type_name in INTEGER_TYPES and (column.in_foreign_key or column in table.primary_key):
+    if column.type_name in INTEGER_TYPES and table.in_a_key(column):
         return "integer", "whole values"
     if column.type_name in (*INTEGER_TYPES, "numeric") and is_year(column):
         return "year", "years"

@@ -121,6 +121,10 @@ class Table(Relation):
     def __repr__(self) -> str:
         return self.display
 
+    def in_a_key(self, column: Column) -> bool:
+        """Whether it is part of the primary key or of a foreign key."""
+        return column.in_foreign_key or column in self.primary_key
+
     def digest(self, alias: str) -> str:
         """Identifies a row by its content."""
         shown = ", ".join(

@@ -43,9 +43,7 @@ def role_of(table: Table, rows: Callable[[Table], float]) -> tuple[str, str]:
     if children and _describes_only(table):
         if any(re.search(_LOOKUP, form) for form in singulars(_words(table.name))) and rows(table) <= _LARGEST_LOOKUP:
             return "lookup", "it is small, and named as a list of kinds"
-        own = [
-            c for c in table.columns.values() if not (c.in_foreign_key or c in table.primary_key or is_stamp_time(c))
-        ]
+        own = [c for c in table.columns.values() if not (table.in_a_key(c) or is_stamp_time(c))]
         if len(own) <= 2 and rows(table) <= min(
             _LARGEST_BARE_LOOKUP, max(map(rows, children)) / _USES_OF_A_BARE_LOOKUP
         ):
@@ -72,7 +70,7 @@ def only_joins(table: Table) -> bool:
         return False
     if table.primary_key and all(key.in_foreign_key for key in table.primary_key):
         return True
-    is_bare = not table.primary_key or all(c.in_foreign_key or c in table.primary_key for c in table.columns.values())
+    is_bare = not table.primary_key or all(table.in_a_key(c) for c in table.columns.values())
     return is_bare and sum(step.to_parent for step in table.steps) > 1
 
 

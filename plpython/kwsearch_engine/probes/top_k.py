@@ -46,6 +46,10 @@ class Answer:
         self.rank = rank
         self.score = score
 
+    def table_rows(self) -> list[tuple[Table, Row]]:
+        """Each row with its table, by node."""
+        return list(zip(self.network.shape.tables, self.rows))
+
 
 # An answer, with what it counts as: its set of rows, or its row of the target table.
 Ranked = tuple[Answer, Any]
@@ -90,7 +94,7 @@ class TopK:
             self.cut += self._is_cut(answer)
             return
         network = answer.network
-        pairs = list(zip(network.shape.tables, answer.rows))
+        pairs = answer.table_rows()
         identities = [row for table, row in pairs if table is self.target] if self.target else [frozenset(pairs)]
         for place, identity in enumerate(identities):
             key = (answer.rank, answer.size, network.key, answer.rows, place, identity)

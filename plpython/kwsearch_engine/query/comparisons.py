@@ -114,9 +114,7 @@ def _measures(tables: list[Table], text: str) -> list[Column]:
     """Their times if the operand looks like one, or else their amounts."""
     operand = text.lstrip("<>=").partition("..")[0]
     is_year = operand.isdigit() and _OF_TIME[0] <= int(operand[:9]) <= _OF_TIME[1]
-    columns = [
-        c for table in tables for c in table.columns.values() if not (c.in_foreign_key or c in table.primary_key)
-    ]
+    columns = [c for table in tables for c in table.columns.values() if not table.in_a_key(c)]
     times = [column for column in columns if column.scale == "date" or column.kind == "year"]
     times = [column for column in times if not is_stamp_time(column)] or times
     amounts = [c for c in columns if c.scale == "number" and c not in times and not _identifies(c)]

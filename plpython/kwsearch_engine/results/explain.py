@@ -123,7 +123,7 @@ def _answers(page: Page, lines: list[str]) -> Iterator[str]:
     for rank, (answer, summary) in enumerate(zip(page.answers, lines), page.first_rank):
         yield f"{rank}. {summary}"
         yield f"  score {answer.score:.4g} from {answer.network.show(page.outcome.query.show, answer.names)}"
-        words = list(map(page.words, answer.network.shape.tables, answer.rows))
+        words = [page.outcome.words(table, row) for table, row in answer.table_rows()]
         yield from ("  " + part for part in answer.scorer.parts(answer.rows, words, answer.termset))
 
 

@@ -90,7 +90,7 @@ def _own_columns(table: Table) -> Iterator[Column]:
 
 
 def _is_own(table: Table, column: Column) -> bool:
-    is_key = column.in_foreign_key or column in table.primary_key or column.type_name == "uuid"
+    is_key = table.in_a_key(column) or column.type_name == "uuid"
     return column.shown and not (column.excluded or is_key or _is_document(column))
 
 

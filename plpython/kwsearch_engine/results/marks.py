@@ -38,7 +38,8 @@ def snippets(page: Page, every_column: bool) -> Snippets:
         for row, record in zip(table.rows(records), records):
             context.clock.check()
             text = column.visible(record["stored"]) if record["stored"] else ""
-            hits = [own for field in page.words(table, row).fields if field.column is column for own, _ in field.hits]
+            fields = page.outcome.words(table, row).fields
+            hits = [own for field in fields if field.column is column for own, _ in field.hits]
             patterns = [pattern for location in hits for pattern in location.patterns]
             marked = snippet(text, patterns, html) if patterns else mark(shorten(text, _LONGEST_VALUE), html)
             found.setdefault((table, row), {})[column.name] = marked
@@ -46,7 +47,7 @@ def snippets(page: Page, every_column: bool) -> Snippets:
 
 
 def _columns(page: Page, table: Table, row: Row) -> list[Column]:
-    words, content = page.words(table, row), page.outcome.query.content
+    words, content = page.outcome.words(table, row), page.outcome.query.content
     fields = sorted(words.fields, key=lambda own: (-(own.termset & content).bit_count(), not own.column.is_label))
     others = [location.column for location in words.non_text if location.column and location.column.shown]
     return list(dict.fromkeys([*(field.column for field in fields), *others]))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from ..base.types import Row
 from ..catalog.column import Column
 from ..catalog.model import Table
@@ -11,7 +9,6 @@ from ..probes.top_k import Answer
 from ..query.terms import Term
 from ..search.execution import Outcome
 from ..tuplesets.locations import RARE, Location
-from ..tuplesets.words import RowWords
 from .fetch import fetch
 from .labels import label
 
@@ -44,16 +41,13 @@ class Page:
         self._labels: dict[tuple[Table, Row], str] = {}
         wanted: dict[Table, dict[Row, None]] = {}
         for answer in answers[max(0, skip - LOOK_BACK) :] if answers[skip:] else ():
-            for table, row in _pairs(answer):
+            for table, row in answer.table_rows():
                 wanted.setdefault(table, {}).update(dict.fromkeys([row, *self.namesakes(table, row)]))
         self.fetched = fetch(outcome.context, wanted)
         # A view need not return the same rows twice.
         self.answers = [answer for answer in answers[skip:] if self._is_whole(answer)]
         self.before = [answer for answer in answers[max(0, skip - LOOK_BACK) : skip] if self._is_whole(answer)]
-        self.rows = {pair: self.fetched[pair] for answer in self.answers for pair in _pairs(answer)}
-
-    def words(self, table: Table, row: Row) -> RowWords:
-        return self.outcome.prepared.rows.reader(table).words(row)
+        self.rows = {pair: self.fetched[pair] for answer in self.answers for pair in answer.table_rows()}
 
     def label(self, table: Table, row: Row) -> str:
         if (table, row) not in self._labels:
@@ -61,7 +55,7 @@ class Page:
         return self._labels[table, row]
 
     def matches(self, answer: Answer, node: int) -> list[Match]:
-        words = self.words(answer.network.shape.tables[node], answer.rows[node])
+        words = self.outcome.words(answer.network.shape.tables[node], answer.rows[node])
         found = [
             match
             for field in words.fields
@@ -92,11 +86,7 @@ class Page:
         return [other for other in self._namesakes[table].get(row, [])[:_MOST_NAMESAKES] if other != row]
 
     def _is_whole(self, answer: Answer) -> bool:
-        return all(pair in self.fetched for pair in _pairs(answer))
-
-
-def _pairs(answer: Answer) -> Iterator[tuple[Table, Row]]:
-    return zip(answer.network.shape.tables, answer.rows)
+        return all(pair in self.fetched for pair in answer.table_rows())
 
 
 def _typed(location: Location, shown: str, is_name: bool) -> list[Match]:

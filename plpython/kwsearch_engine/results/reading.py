@@ -28,8 +28,8 @@ def guessed(outcome: Outcome, answer: Answer) -> dict[tuple[Term, ...], list[str
     """The typed terms that an answer holds only as other words, with those words."""
     found: dict[tuple[Term, ...], list[str]] = {}
     as_typed = 0
-    for table, row in zip(answer.network.shape.tables, answer.rows):
-        words = outcome.prepared.rows.reader(table).words(row)
+    for table, row in answer.table_rows():
+        words = outcome.words(table, row)
         for other in words.non_text:
             if other.term.how == "printed key":
                 found.setdefault(tuple(other.term.stands_for), []).append(other.term.shown)
@@ -62,10 +62,10 @@ def _replacements(outcome: Outcome) -> Iterator[str]:
             typed = " ".join(term.written for term in terms)
             yield f'searched for "{listed}" in place of "{typed}"'
     best = outcome.ranked[0][0]
-    for table, row in zip(best.network.shape.tables, best.rows):
+    for table, row in best.table_rows():
         columns = {
             other.term: other.column.name
-            for other in reversed(outcome.prepared.rows.reader(table).words(row).non_text)
+            for other in reversed(outcome.words(table, row).non_text)
             if other.term.how == "comparison" and other.column
         }
         yield from (f'took "{term.shown}" to be about {table.display}.{name}' for term, name in columns.items())
@@ -74,8 +74,8 @@ def _replacements(outcome: Outcome) -> Iterator[str]:
 def _omissions(outcome: Outcome) -> Iterator[str]:
     query, best = outcome.query, outcome.ranked[0][0]
     held = 0
-    for table, row in zip(best.network.shape.tables, best.rows):
-        held |= outcome.prepared.rows.reader(table).words(row).termset
+    for table, row in best.table_rows():
+        held |= outcome.words(table, row).termset
     lacking = left_out(outcome, best)
     held_nowhere = lacking & ~outcome.prepared.terms
     if absent := sum(term.bit for term in query.of(held_nowhere) if not term.is_too_common):

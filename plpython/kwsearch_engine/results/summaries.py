@@ -29,8 +29,8 @@ def summaries(page: Page) -> list[str]:
 def _differences(page: Page, answer: Answer, twins: list[Answer]) -> dict[int, Column | None]:
     """By node, for the rows in which the answer differs from others that read the same: the column that shows it."""
     found = {}
-    for node, (table, row) in enumerate(zip(answer.network.shape.tables, answer.rows)):
-        others = [list(zip(twin.network.shape.tables, twin.rows)) for twin in twins]
+    for node, (table, row) in enumerate(answer.table_rows()):
+        others = [twin.table_rows() for twin in twins]
         others = [pairs for pairs in others if (table, row) not in pairs]
         if others:
             rivals = [page.fetched[pair] for pairs in others for pair in pairs if pair[0] is table]
@@ -85,7 +85,7 @@ class _Parts:
         others = [other for other in page.namesakes(table, row) if (table, other) in page.fetched]
         rivals = [page.fetched[table, other] for other in others if page.label(table, other) == page.label(table, row)]
         column = telling_column(table, page.fetched[table, row], rivals) if rivals else None
-        is_clutter = column and (is_stamp_time(column) or column.in_foreign_key or column in table.primary_key)
+        is_clutter = column and (is_stamp_time(column) or table.in_a_key(column))
         return None if is_clutter and not is_alone else column
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..base.types import Row
 from ..catalog.model import Table
 from ..executors.job import Job
 from ..networks.generator import Generate, Goal
 from ..probes.prober import NodeConditions, Prober
 from ..probes.top_k import Ranked, TopK
 from ..query.terms import MOST_WORDS
+from ..tuplesets.words import RowWords
 from .methods import executor, generator
 from .preparation import Prepared
 
@@ -50,6 +52,10 @@ class Outcome:
         self.jobs = jobs
         self.timed_out = prepared.context.clock.timed_out
         self.is_incomplete = self.timed_out or bool(prepared.context.catalog.locked)
+
+    def words(self, table: Table, row: Row) -> RowWords:
+        """What the row holds of the query."""
+        return self.prepared.rows.reader(table).words(row)
 
 
 def execute(prepared: Prepared, confinement: Confinement = UNCONFINED) -> Outcome:

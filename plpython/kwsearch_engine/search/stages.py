@@ -32,8 +32,7 @@ def is_doubtful(outcome: Outcome) -> bool:
 
 def _rests_on_a_stem(outcome: Outcome, answer: Answer) -> bool:
     """The start of one word is often the stem of another."""
-    rows = zip(answer.network.shape.tables, answer.rows)
-    fields = [field for table, row in rows for field in outcome.prepared.rows.reader(table).words(row).fields]
+    fields = [field for table, row in answer.table_rows() for field in outcome.words(table, row).fields]
     return not all(found.as_typed for field in fields for _, found in field.hits)
 
 
